@@ -1,0 +1,6 @@
+"""What the paper's variants are measured against.
+
+The names in `__all__` are the public interface. Submodules are private and may change.
+"""
+
+__all__: list[str] = []

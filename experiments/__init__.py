@@ -1,0 +1,1 @@
+"""Sweeps, claims, the worst-case search, reports and the command line."""

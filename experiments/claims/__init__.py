@@ -1,0 +1,1 @@
+"""The claims ledger: every statement of the paper, checked on every instance."""

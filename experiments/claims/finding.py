@@ -1,0 +1,53 @@
+"""What checking a claim needs, and what it gives."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from fractions import Fraction
+
+from mwfs.compiled import Array
+from mwfs.guarantee import Origin
+
+
+class Verdict(StrEnum):
+    HOLDS = "holds"
+    VIOLATED = "violated"
+    UNDECIDED = "undecided"
+    NOT_APPLICABLE = "not_applicable"
+
+
+@dataclass(frozen=True)
+class Claim:
+    name: str
+    statement: str
+    origin: Origin
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """The optimum of one scope: a checked schedule weighs `lower`, and `upper` is proven."""
+
+    lower: Fraction
+    upper: Fraction
+    selected: Array  # the requests of that schedule, as positions in the whole instance
+
+
+@dataclass(frozen=True)
+class Finding:
+    claim: str
+    verdict: Verdict
+    # The claim's small side over its large side, at the favourable ends: 1 is equality.
+    closeness: float | None = None
+    detail: str = ""  # why it is violated or undecided
+
+
+@dataclass(frozen=True)
+class Audit:
+    """One solution against all that is claimed for its algorithm: the claim columns of its row."""
+
+    findings: tuple[Finding, ...] = ()
+    verdict: Verdict | None = None  # the worst among the guarantees that apply
+    mu_lower: int | None = None
+    mu: int | None = None  # the upper end, if μ is only bracketed
+    bound: float | None = None  # the tightest guarantee that applies, at `mu`
+    mu_section_6: int | None = None
+    bound_section_6: float | None = None

@@ -1,0 +1,1 @@
+"""Random instances: a network, then its radii, demands and weights."""

@@ -1,0 +1,41 @@
+"""The Maximum-Weighted Feasible Set problem, and the algorithms of Wan (MobiHoc 2016).
+
+The names in `__all__` are the public interface. Submodules are private and may change.
+"""
+
+from mwfs.algorithms import Algorithm, algorithm
+from mwfs.checker import check
+from mwfs.errors import InputError, InvalidSchedule
+from mwfs.model.instance import Instance, Scope
+from mwfs.model.schedule import Schedule
+from mwfs.model.solution import Solution
+from mwfs.paper.independence import measure_mu
+from mwfs.paper.variants import (
+    general_ordering,
+    general_orientation,
+    heavy_ordering,
+    heavy_orientation,
+    light_ordering,
+    light_orientation,
+)
+from mwfs.settings import Settings
+
+__all__ = [
+    "Algorithm",
+    "InputError",
+    "Instance",
+    "InvalidSchedule",
+    "Schedule",
+    "Scope",
+    "Settings",
+    "Solution",
+    "algorithm",
+    "check",
+    "general_ordering",
+    "general_orientation",
+    "heavy_ordering",
+    "heavy_orientation",
+    "light_ordering",
+    "light_orientation",
+    "measure_mu",
+]

@@ -1,0 +1,1 @@
+"""The problem: requests, their conflicts, and schedules."""

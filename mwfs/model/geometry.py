@@ -1,0 +1,57 @@
+"""The plane protocol model of §6: where nodes are, and how far they interfere."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from mwfs.compiled import Array, frozen
+from mwfs.errors import InputError
+
+# Ranges are closed disks. The slack keeps grid points on the rim inside.
+RIM = 1 + 1e-9
+_FARTHEST = 1e100
+
+
+class Interference(StrEnum):
+    EXPLICIT = "explicit"
+    UNIDIRECTIONAL = "unidirectional"
+    BIDIRECTIONAL = "bidirectional"
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """`positions[node]` is (x, y); `radii[request]` is (at its source, at its target)."""
+
+    interference: Interference
+    positions: Array
+    radii: Array
+
+    def __post_init__(self) -> None:
+        if self.positions.ndim != 2 or self.positions.shape[1] != 2:
+            raise InputError("positions need one row (x, y) for each node")
+        if not np.all(np.abs(self.positions) <= _FARTHEST):
+            raise InputError(f"coordinates must be finite, and at most {_FARTHEST:g} in size")
+        if not np.all((self.radii >= 0) & (self.radii <= _FARTHEST)):
+            raise InputError(f"interference radii must be between 0 and {_FARTHEST:g}")
+        frozen(self.positions)
+        frozen(self.radii)
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether both ends of each request have one radius."""
+        return bool(np.all(self.radii[:, 0] == self.radii[:, 1]))
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether all ends of all requests have one radius."""
+        return bool(np.all(self.radii == self.radii[:1, :1]))
+
+    @property
+    def active_radii(self) -> Array:
+        """The radii that interfere: a unidirectional receiver has no range."""
+        return self.radii[:, :1] if self.interference is Interference.UNIDIRECTIONAL else self.radii
+
+
+def link_lengths(positions: Array, endpoints: Array) -> Array:
+    return np.hypot(*(positions[endpoints[:, 0]] - positions[endpoints[:, 1]]).T)

@@ -1,0 +1,279 @@
+"""One instance of the problem."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mwfs import limits
+from mwfs.compiled import Array, exact_integers, frozen
+from mwfs.model import numbers, orderings, validation
+from mwfs.model.conflicts import ConflictGraph
+from mwfs.model.geometry import Geometry, Interference
+from mwfs.model.spatial import geometric_conflicts
+
+
+class Scope(StrEnum):
+    """The requests that a result is about. A light request has demand at most 1/2."""
+
+    ALL = "all"
+    LIGHT = "light"
+    HEAVY = "heavy"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """Weighted requests, their conflicts, and the number of channels.
+
+    Build one with `from_conflicts` or `from_positions`. Requests and nodes are known by their
+    positions, counted from 0. Request a runs from node `endpoints[a, 0]` to `endpoints[a, 1]`,
+    and its demand is exactly `ticks[a] / resolution`.
+    """
+
+    channels: int
+    endpoints: Array
+    ticks: Array  # int64 if λ times their sum is sure to fit, else Python integers
+    resolution: int
+    weights: Array
+    conflicts: ConflictGraph
+    geometry: Geometry | None = None
+    given_ids: tuple[str, ...] | None = None
+    given_node_ids: tuple[str, ...] | None = None
+    given_ordering: Array | None = None
+    given_orientation: Array | None = None
+
+    def __post_init__(self) -> None:
+        validation.check_channels(self.channels)
+        validation.check_requests(len(self), self.ticks, self.resolution, self.weights)
+        largest = self.resolution * int(self.channels) * (len(self) + 1)
+        object.__setattr__(self, "channels", int(self.channels))
+        object.__setattr__(self, "ticks", frozen(exact_integers(self.ticks, largest)))
+        for array in (self.endpoints, self.weights, self.given_ordering, self.given_orientation):
+            if array is not None:
+                frozen(array)
+
+    @classmethod
+    def from_conflicts(
+        cls,
+        demands: Iterable[Any],
+        weights: ArrayLike = 1,
+        conflicts: ArrayLike = (),
+        *,
+        channels: int = 1,
+        endpoints: ArrayLike | None = None,
+        resolution: int | None = None,
+        ids: Sequence[str] | None = None,
+        node_ids: Sequence[str] | None = None,
+        ordering: ArrayLike | None = None,
+        orientation: ArrayLike | None = None,
+    ) -> Self:
+        """An instance from pairs of conflicting requests.
+
+        Demands are numbers or text such as "1/3"; with `resolution`, they are whole ticks.
+        Without `endpoints`, each request has two nodes of its own. Requests that share a node
+        always conflict. An `orientation` has one arc (from, to) for each conflicting pair.
+
+        >>> Instance.from_conflicts(["1/3", 0.25], [5, 1.5], [(0, 1)], channels=2)
+        <Instance: 2 requests, 1 conflicts, 2 channels>
+        """
+        ticks, resolution = numbers.demand_ticks(demands, resolution)
+        n = len(ticks)
+        if endpoints is None:
+            endpoints = np.arange(2 * n).reshape(n, 2)
+        nodes = 2 * limits.MAX_REQUESTS if node_ids is None else len(node_ids)
+        links = validation.links(endpoints, nodes)
+        graph = ConflictGraph.from_pairs(
+            links, validation.pairs(conflicts, len(links), "conflicts")
+        )
+        weights = validation.one_each(weights, n, "weights")
+        bare = cls(channels, links, ticks, resolution, weights, graph)
+        return bare._labelled(ids, node_ids, ordering, orientation)
+
+    @classmethod
+    def from_positions(
+        cls,
+        positions: ArrayLike,
+        endpoints: ArrayLike,
+        radii: ArrayLike,
+        demands: Iterable[Any],
+        weights: ArrayLike = 1,
+        *,
+        channels: int = 1,
+        interference: str = "bidirectional",
+        resolution: int | None = None,
+        ids: Sequence[str] | None = None,
+        node_ids: Sequence[str] | None = None,
+        ordering: ArrayLike | None = None,
+        orientation: ArrayLike | None = None,
+    ) -> Self:
+        """An instance from node coordinates, in the protocol model of §6.
+
+        `radii` is one number, one for each request, or a pair (at source, at target) for each.
+        The rest is as in `from_conflicts`.
+
+        >>> Instance.from_positions([(0, 0), (1, 0), (2, 0), (3, 0)], [(0, 1), (2, 3)], 1, [1, 1])
+        <Instance: 2 requests, 1 conflicts, 1 channels>
+        """
+        ticks, resolution = numbers.demand_ticks(demands, resolution)
+        points = validation.floats(positions, "positions")
+        links = validation.links(endpoints, len(points))
+        mode = validation.geometric_mode(interference)
+        geometry = Geometry(mode, points, validation.radii(radii, len(links)))
+        weights = validation.one_each(weights, len(links), "weights")
+        graph = geometric_conflicts(geometry, links)
+        bare = cls(channels, links, ticks, resolution, weights, graph, geometry)
+        return bare._labelled(ids, node_ids, ordering, orientation)
+
+    def _labelled(
+        self,
+        ids: Sequence[str] | None,
+        node_ids: Sequence[str] | None,
+        ordering: ArrayLike | None,
+        orientation: ArrayLike | None,
+    ) -> Self:
+        given: dict[str, Any] = {}
+        if ids is not None:
+            given["given_ids"] = validation.names(ids, len(self), "request")
+        if node_ids is not None:
+            count = len(self.geometry.positions) if self.geometry else len(node_ids)
+            given["given_node_ids"] = validation.names(node_ids, count, "node")
+        if ordering is not None:
+            given["given_ordering"] = validation.ordering(ordering, len(self), ids)
+        if orientation is not None:
+            given["given_orientation"] = validation.orientation(orientation, self.conflicts, ids)
+        return replace(self, **given) if given else self
+
+    def __len__(self) -> int:
+        return len(self.endpoints)
+
+    def __repr__(self) -> str:
+        pairs = len(self.conflicts.indices) // 2
+        return f"<Instance: {len(self)} requests, {pairs} conflicts, {self.channels} channels>"
+
+    @property
+    def interference(self) -> Interference:
+        return self.geometry.interference if self.geometry else Interference.EXPLICIT
+
+    @cached_property
+    def ids(self) -> tuple[str, ...]:
+        return self.given_ids or tuple(f"r{a}" for a in range(len(self)))
+
+    @cached_property
+    def node_ids(self) -> tuple[str, ...]:
+        count = (
+            len(self.geometry.positions) if self.geometry else self.endpoints.max(initial=-1) + 1
+        )
+        return self.given_node_ids or tuple(f"v{u}" for u in range(count))
+
+    @cached_property
+    def demands(self) -> Array:
+        """The demands as floats, for heuristics. Decide feasibility with `ticks`."""
+        return frozen((self.ticks / self.resolution).astype(float))
+
+    def demand(self, request: int) -> Fraction:
+        return Fraction(int(self.ticks[request]), self.resolution)
+
+    def neighbours(self, request: int) -> Array:
+        """The requests that conflict with this one."""
+        return self.conflicts.neighbours(request)
+
+    @cached_property
+    def weight_units(self) -> tuple[Array, int]:
+        """The weights exactly: whole units, and how many units make 1."""
+        return numbers.weight_units(self.weights)
+
+    def weight_of(self, requests: ArrayLike) -> Fraction:
+        """The exact total weight, each weight read as its shortest decimal."""
+        units, scale = self.weight_units
+        return Fraction(int(units[np.asarray(requests, np.int64)].sum()), scale)
+
+    @cached_property
+    def ordering(self) -> Array:
+        """The ordering ≺, first to last: the given one, else §6's, else by degeneracy."""
+        if self.given_ordering is not None:
+            return self.given_ordering
+        if self.geometry:
+            return frozen(orderings.geometric_ordering(self.geometry, self.endpoints))
+        return frozen(orderings.degeneracy_ordering(self.conflicts))
+
+    @cached_property
+    def orientation(self) -> Array:
+        """For each entry of `conflicts`, whether its arc points into the entry's own request."""
+        if self.given_orientation is not None:
+            return self.given_orientation
+        graph, ordering = self.conflicts, self.ordering
+        if self.geometry:
+            return frozen(
+                orderings.geometric_orientation(graph, self.geometry, self.endpoints, ordering)
+            )
+        return frozen(orderings.orientation_of(graph, ordering))
+
+    def arcs(self) -> Array:
+        """The orientation as pairs (from, to)."""
+        return np.column_stack([self.conflicts.indices, self.conflicts.rows])[self.orientation]
+
+    def members(self, scope: Scope) -> Array:
+        """The positions of the scope's requests, ascending."""
+        if scope == Scope.ALL:
+            return np.arange(len(self))
+        light = 2 * self.ticks <= self.resolution
+        return np.flatnonzero(light if scope == Scope.LIGHT else ~light)
+
+    def restricted(self, scope: Scope) -> "Instance":
+        """The instance of the scope's requests alone: `subset(members(scope))`."""
+        if scope == Scope.ALL:
+            return self
+        if scope not in self._classes:
+            members = self.members(scope)
+            if len(members) == len(self):
+                return self
+            self._classes[scope] = self.subset(members)
+        return self._classes[scope]
+
+    @cached_property
+    def _classes(self) -> dict[Scope, "Instance"]:
+        return {}
+
+    def subset(self, members: ArrayLike) -> "Instance":
+        """These requests alone, renumbered in ascending order, with ≺ and the arcs inherited."""
+        inside = np.zeros(len(self), bool)
+        inside[np.asarray(members, np.int64)] = True
+        kept = np.flatnonzero(inside)
+        graph, entries = self.conflicts.induced(kept)
+        geometry, ids, arcs = self.geometry, self.given_ids, self.given_orientation
+        ticks, resolution = numbers.demand_ticks(self.ticks[kept], self.resolution)
+        return Instance(
+            self.channels,
+            self.endpoints[kept],
+            ticks,
+            resolution,
+            self.weights[kept],
+            graph,
+            geometry and replace(geometry, radii=geometry.radii[kept]),
+            ids and tuple(ids[a] for a in kept.tolist()),
+            self.given_node_ids,
+            (np.cumsum(inside) - 1)[self.ordering[inside[self.ordering]]],
+            None if arcs is None else arcs[entries],
+        )
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the content, the same after a round trip through an instance file."""
+        nodes = [self.node_ids[u] for u in self.endpoints.ravel().tolist()]
+        head = [self.channels, self.interference, self.resolution, self.ticks.tolist()]
+        digest = hashlib.sha256(json.dumps([*head, self.ids, nodes]).encode())
+        arrays = [self.weights, self.given_ordering, self.given_orientation]
+        if self.geometry:
+            arrays += [self.geometry.positions[self.endpoints] + 0.0, self.geometry.radii + 0.0]
+        else:
+            arrays += [self.conflicts.indptr, self.conflicts.indices]
+        for array in arrays:
+            digest.update(b"|" if array is None else array.tobytes() + b"|")
+        return digest.hexdigest()[:16]

@@ -1,0 +1,106 @@
+"""Who transmits when, and on which channel."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from mwfs.compiled import Array, exact_integers, frozen
+from mwfs.errors import InvalidSchedule
+from mwfs.model.numbers import common_ticks, exact
+
+
+class Transmission(NamedTuple):
+    request: int
+    channel: int
+    start: Fraction
+    end: Fraction
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Transmissions as parallel arrays, with times in whole ticks of 1/resolution."""
+
+    requests: Array
+    channels: Array
+    starts: Array
+    ends: Array
+    resolution: int
+
+    def __post_init__(self) -> None:
+        columns = {
+            name: np.asarray(getattr(self, name))
+            for name in ("requests", "channels", "starts", "ends")
+        }
+        if len({column.shape for column in columns.values()}) > 1 or self.resolution < 1:
+            raise InvalidSchedule("a schedule needs four arrays of one length and a resolution ≥ 1")
+        for name, column in columns.items():
+            if not _whole(column):
+                raise InvalidSchedule(f"a schedule's {name} must be whole numbers")
+        times = (columns["starts"], columns["ends"])
+        latest = max(int(self.resolution), *(int(np.abs(t).max(initial=0)) for t in times))
+        object.__setattr__(self, "resolution", int(self.resolution))
+        for name, column in columns.items():
+            is_time = name in ("starts", "ends")
+            largest = latest * (len(column) + 1) if is_time else int(np.abs(column).max(initial=0))
+            object.__setattr__(self, name, frozen(exact_integers(column, largest)))
+
+    @classmethod
+    def of(cls, transmissions: Iterable[tuple[int, int, Any, Any]] = ()) -> Self:
+        """From (request, channel, start, end), with times as fractions, decimals or text.
+
+        >>> Schedule.of([(0, 0, 0, "1/3"), (1, 0, "1/3", 0.5)]).length
+        Fraction(1, 2)
+        """
+        rows = list(transmissions)
+        ticks, resolution = common_ticks([exact(time) for row in rows for time in row[2:]])
+        times = np.array(ticks, dtype=object)
+        requests, channels = (np.array([row[i] for row in rows], dtype=object) for i in (0, 1))
+        return cls(requests, channels, times[0::2], times[1::2], resolution)
+
+    @classmethod
+    def overlay(cls, parts: Sequence["Schedule"]) -> Self:
+        """All transmissions of all parts, at their own times."""
+        if not parts:
+            return cls.of()
+        resolution = math.lcm(*(part.resolution for part in parts))
+        largest = resolution * math.ceil(max(part.length for part in parts) + 1)
+        starts, ends = (
+            np.concatenate(
+                [
+                    exact_integers(getattr(part, name), largest) * (resolution // part.resolution)
+                    for part in parts
+                ]
+            )
+            for name in ("starts", "ends")
+        )
+        requests = np.concatenate([part.requests for part in parts])
+        channels = np.concatenate([part.channels for part in parts])
+        return cls(requests, channels, starts, ends, resolution)
+
+    def __len__(self) -> int:
+        return len(self.requests)
+
+    def __iter__(self) -> Iterator[Transmission]:
+        columns = (self.requests, self.channels, self.starts, self.ends)
+        for request, channel, start, end in zip(*(c.tolist() for c in columns), strict=True):
+            yield Transmission(
+                request, channel, Fraction(start, self.resolution), Fraction(end, self.resolution)
+            )
+
+    @property
+    def length(self) -> Fraction:
+        return Fraction(int(self.ends.max(initial=0)), self.resolution)
+
+    def renumbered(self, positions: Array) -> Self:
+        """The same schedule with request i called `positions[i]`, as when leaving a subset."""
+        return replace(self, requests=positions[self.requests])
+
+
+def _whole(column: Array) -> bool:
+    if column.dtype.hasobject:
+        return all(isinstance(value, int | np.integer) for value in column)
+    return column.dtype.kind in "iu" or not column.size

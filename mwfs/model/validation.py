@@ -1,0 +1,143 @@
+"""What a caller passes to an `Instance`, as arrays of the right shape, or a clear error."""
+
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mwfs import limits
+from mwfs.compiled import Array, frozen
+from mwfs.errors import InputError
+from mwfs.model.conflicts import ConflictGraph
+from mwfs.model.geometry import Interference
+
+# Leaves room to add, and to multiply by a bound, without overflow.
+MAX_WEIGHT = 1e100
+
+
+def check_channels(channels: object) -> None:
+    whole = isinstance(channels, Integral) and not isinstance(channels, bool)
+    if not (whole and 1 <= channels <= limits.MAX_CHANNELS):  # type: ignore[operator]
+        raise InputError(
+            f"channels must be a whole number from 1 to {limits.MAX_CHANNELS:,}, not {channels!r}"
+        )
+
+
+def check_requests(count: int, ticks: Array, resolution: int, weights: Array) -> None:
+    if len(ticks) != count:
+        raise InputError(f"{count} requests need {count} demands, not {len(ticks)}")
+    for a in np.flatnonzero((ticks <= 0) | (ticks > resolution))[:1]:
+        demand = Fraction(int(ticks[a]), resolution)
+        raise InputError(f"request {a} has demand {demand}: it must be above 0 and at most 1")
+    for a in np.flatnonzero(~((weights >= 1 / MAX_WEIGHT) & (weights <= MAX_WEIGHT)))[:1]:
+        raise InputError(
+            f"request {a} has weight {weights[a]}: it must be positive and finite "
+            f"({1 / MAX_WEIGHT:g} to {MAX_WEIGHT:g})"
+        )
+
+
+def floats(values: ArrayLike, what: str) -> Array:
+    try:
+        return np.array(values, dtype=float, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{what} must be numbers: {error}") from None
+
+
+def one_each(values: ArrayLike, count: int, what: str) -> Array:
+    """One number for each request, from that many or from a single one."""
+    array = floats(values, what)
+    if array.shape not in ((), (count,)):
+        raise InputError(f"{count} requests need one or {count} {what}, not shape {array.shape}")
+    return array if array.ndim else np.full(count, array)
+
+
+def radii(values: ArrayLike, count: int) -> Array:
+    array = floats(values, "radii")
+    if array.shape == (count, 2):
+        return array
+    return np.repeat(one_each(array, count, "radii"), 2).reshape(count, 2)
+
+
+def geometric_mode(interference: str) -> Interference:
+    if interference not in (Interference.UNIDIRECTIONAL, Interference.BIDIRECTIONAL):
+        raise InputError(
+            f"interference must be unidirectional or bidirectional, not {interference!r}"
+        )
+    return Interference(interference)
+
+
+def _positions(values: ArrayLike, count: int, what: str) -> Array:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{what} has rows of unequal length") from None
+    if array.size and array.dtype.kind not in "iu":
+        raise InputError(f"{what} must hold whole numbers: positions, counted from 0")
+    for position in array[(array < 0) | (array >= count)][:1]:
+        raise InputError(f"{what} names position {position}, outside 0 to {count - 1}")
+    return array
+
+
+def pairs(values: ArrayLike, count: int, what: str) -> Array:
+    """Pairs of distinct positions below `count`."""
+    array = _positions(values, count, what)
+    if array.size and array.shape[1:] != (2,):
+        raise InputError(f"{what} must be pairs, not shape {array.shape}")
+    array = array.reshape(-1, 2).astype(np.int32, order="C")
+    for row in np.flatnonzero(array[:, 0] == array[:, 1])[:1]:
+        raise InputError(f"{what}[{row}] joins {array[row, 0]} to itself")
+    return array
+
+
+def links(values: ArrayLike, nodes: int) -> Array:
+    endpoints = pairs(values, nodes, "endpoints")
+    limits.refuse_above(len(endpoints), limits.MAX_REQUESTS, "requests")
+    return frozen(endpoints)
+
+
+def names(values: Sequence[str], count: int, what: str) -> tuple[str, ...]:
+    texts = tuple(map(str, values))
+    if len(texts) != count:
+        raise InputError(f"{count} {what}s need {count} ids, not {len(texts)}")
+    if len(set(texts)) != count:
+        raise InputError(f"the {what} id {Counter(texts).most_common(1)[0][0]!r} is repeated")
+    return texts
+
+
+def _name(request: int, ids: Sequence[str] | None) -> str:
+    return str(request) if ids is None else repr(str(ids[request]))
+
+
+def ordering(values: ArrayLike, count: int, ids: Sequence[str] | None) -> Array:
+    array = _positions(values, count, "the ordering").astype(np.int64).ravel()
+    times = np.bincount(array, minlength=count)
+    for a in np.flatnonzero(times != 1)[:1]:
+        raise InputError(
+            f"the ordering lists request {_name(a, ids)} {times[a]} times: it must list each once"
+        )
+    return array
+
+
+def orientation(values: ArrayLike, graph: ConflictGraph, ids: Sequence[str] | None) -> Array:
+    """The arcs (from, to) as a flag for each entry of the graph."""
+    n = len(graph)
+    tails, heads = pairs(values, n, "the orientation").astype(np.int64).T
+    rows = graph.rows.astype(np.int64)
+    # The last key is above every real one, so that a search always lands on an entry.
+    keys = np.append(rows * n + graph.indices, n * n)
+    inward, outward = (np.searchsorted(keys, k) for k in (heads * n + tails, tails * n + heads))
+    for arc in np.flatnonzero(keys[inward] != heads * n + tails)[:1]:
+        raise InputError(
+            f"the orientation has an arc from {_name(tails[arc], ids)} to "
+            f"{_name(heads[arc], ids)}, which do not conflict"
+        )
+    times = np.bincount(np.concatenate([inward, outward]), minlength=len(rows))
+    for entry in np.flatnonzero(times != 1)[:1]:
+        raise InputError(
+            f"the orientation has {times[entry]} arcs between {_name(rows[entry], ids)} and "
+            f"{_name(graph.indices[entry], ids)}: each conflicting pair needs exactly one"
+        )
+    return np.bincount(inward, minlength=len(rows)) > 0

@@ -1,0 +1,140 @@
+"""The approximation bounds of §3 to §5 and §7, and the bounds on μ of §6."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from mwfs.guarantee import Bound, Guarantee, Measure, Origin
+from mwfs.model.geometry import RIM, Geometry, Interference, link_lengths
+from mwfs.model.instance import Instance
+
+BLIN, ILIN = Measure.BLIN, Measure.ILIN
+
+
+def mu_lambda(mu: int, channels: int) -> Fraction:
+    """μ_λ = μ + 2(1 − 1/λ)."""
+    return mu + 2 * (1 - Fraction(1, channels))
+
+
+def _times_mu_lambda(factor: int) -> Bound:
+    return lambda mu, channels: factor * mu_lambda(mu, channels)
+
+
+def _unit_demands(instance: Instance) -> bool:
+    return bool(np.all(instance.ticks == instance.resolution))
+
+
+def _one_channel(instance: Instance) -> bool:
+    return instance.channels == 1
+
+
+def _paper(
+    claim: str,
+    subject: str,
+    factor: int,
+    measure: Measure,
+    premise: Callable[[Instance], bool] | None = None,
+) -> Guarantee:
+    # On one channel μ_λ = μ.
+    bound = f"{factor if factor > 1 else ''}{'μ' if premise is _one_channel else 'μ_λ'}"
+    statement = f"{subject}: w(O) ≤ {bound} w(F), for μ the {measure.name}"
+    return Guarantee(claim, statement, _times_mu_lambda(factor), measure, premise=premise)
+
+
+LIGHT_ORDERING = (_paper("theorem_3_1", "light_ordering", 2, BLIN),)
+LIGHT_ORIENTATION = (_paper("theorem_3_4", "light_orientation", 4, ILIN),)
+HEAVY_ORDERING = (
+    _paper("theorem_4_1", "heavy_ordering", 2, BLIN),
+    _paper("section_7_unit_ordering", "heavy_ordering, unit demands", 1, BLIN, _unit_demands),
+    _paper("section_7_one_channel_ordering", "heavy_ordering, λ = 1", 1, BLIN, _one_channel),
+    Guarantee(
+        "sharper_heavy_ordering",
+        "heavy_ordering: w(O) ≤ (2μ + 2 − 3/λ) w(F), for μ the BLIN",
+        lambda mu, channels: 2 * mu + 2 - Fraction(3, channels),
+        origin=Origin.MWFS,
+    ),
+)
+HEAVY_ORIENTATION = (
+    _paper("theorem_4_4", "heavy_orientation", 4, ILIN),
+    _paper("section_7_unit_orientation", "heavy_orientation, unit demands", 2, ILIN, _unit_demands),
+    _paper("section_7_one_channel_orientation", "heavy_orientation, λ = 1", 2, ILIN, _one_channel),
+)
+GENERAL_ORDERING = (_paper("section_5_ordering", "general_ordering", 4, BLIN),)
+GENERAL_ORIENTATION = (_paper("section_5_orientation", "general_orientation", 8, ILIN),)
+
+
+@dataclass(frozen=True)
+class MuBound:
+    """One of §6's five bounds on μ. `constant` gives None outside its interference model."""
+
+    claim: str
+    statement: str
+    measure: Measure
+    constant: Callable[[Geometry, float], int | None]
+
+    def on(self, instance: Instance) -> int | None:
+        """The bound, if the instance meets its premise and uses §6's own construction."""
+        geometry = instance.geometry
+        given = instance.given_ordering if self.measure is BLIN else instance.given_orientation
+        if geometry is None or given is not None or not len(instance):
+            return None
+        c = least_radius_factor(geometry, instance)
+        return self.constant(geometry, c) if c * RIM >= 1 else None
+
+
+def least_radius_factor(geometry: Geometry, instance: Instance) -> float:
+    """c: the least ratio of an interference radius to the length of its link."""
+    lengths = link_lengths(geometry.positions, instance.endpoints)
+    radii = geometry.active_radii.min(axis=1)
+    return float(np.min(radii[lengths > 0] / lengths[lengths > 0], initial=math.inf))
+
+
+def _unidirectional(geometry: Geometry, c: float) -> int | None:
+    if geometry.interference is not Interference.UNIDIRECTIONAL or c <= RIM:
+        return None
+    # A finite c, however large, gives 6: the cap keeps rounding from making that 5.
+    c = min(c, 1e6)
+    return math.ceil(math.pi / math.asin((c - 1) / (2 * c))) - 1
+
+
+def _bidirectional(
+    constant: int, premise: Callable[[Geometry], bool] = lambda geometry: True
+) -> Callable[[Geometry, float], int | None]:
+    return lambda geometry, c: (
+        constant
+        if geometry.interference is Interference.BIDIRECTIONAL and premise(geometry)
+        else None
+    )
+
+
+MU_BOUNDS = (
+    MuBound(
+        "section_6_unidirectional",
+        "unidirectional, radii at least c > 1 lengths: ILIN ≤ ⌈π / arcsin((c − 1) / 2c)⌉ − 1",
+        ILIN,
+        _unidirectional,
+    ),
+    MuBound("section_6_bidirectional_ilin", "bidirectional: ILIN ≤ 8", ILIN, _bidirectional(8)),
+    MuBound("section_6_bidirectional_blin", "bidirectional: BLIN ≤ 23", BLIN, _bidirectional(23)),
+    MuBound(
+        "section_6_symmetric",
+        "bidirectional, symmetric radii: BLIN ≤ 8",
+        BLIN,
+        _bidirectional(8, lambda geometry: geometry.is_symmetric),
+    ),
+    MuBound(
+        "section_6_uniform",
+        "bidirectional, uniform radii: BLIN ≤ 6",
+        BLIN,
+        _bidirectional(6, lambda geometry: geometry.is_uniform),
+    ),
+)
+
+
+def section_6_mu(instance: Instance, measure: Measure) -> int | None:
+    """The tightest constant that §6 gives for this μ, if any applies."""
+    constants = (bound.on(instance) for bound in MU_BOUNDS if bound.measure is measure)
+    return min((constant for constant in constants if constant is not None), default=None)

@@ -1,0 +1,62 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parents[1]
+MWFS = str(Path(sys.executable).with_name("mwfs"))
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of public data and cases beside the checkout."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "data").is_dir():
+        pytest.skip("the public data is not in ../shared")
+    return folder
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Run the real `mwfs` command in the test's own folder, and insist on its exit code."""
+
+    def run(*arguments, code=0, cwd=tmp_path, env=None):
+        done = subprocess.run(
+            [MWFS, *map(str, arguments)],
+            cwd=cwd,
+            env=os.environ | (env or {}),
+            capture_output=True,
+            text=True,
+            timeout=600,
+        )
+        assert done.returncode == code, done.stdout + done.stderr
+        if code == 2:
+            assert "Traceback" not in done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def in_process(tmp_path, monkeypatch, capsys):
+    """As `command`, without the second that a new interpreter takes."""
+    from experiments.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, code=0):
+        try:
+            returned = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            returned = stop.code
+        out, err = capsys.readouterr()
+        assert returned == code, out + err
+        return subprocess.CompletedProcess(arguments, returned, out, err)
+
+    return run
