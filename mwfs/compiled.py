@@ -22,7 +22,7 @@ INT64_ROOM = 2**62
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile a loop that Python calls, with positional arguments only."""
-    compiled = numba.njit(cache=True, nogil=True)(function)
+    compiled: Any = numba.njit(cache=True, nogil=True)(function)
 
     @wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
