@@ -19,6 +19,7 @@ from mwfs.paper.variants import (
     light_orientation,
 )
 from mwfs.settings import Settings
+from mwfs.timetable.algorithms import greedy, improved
 
 __all__ = [
     "Algorithm",
@@ -33,8 +34,10 @@ __all__ = [
     "check",
     "general_ordering",
     "general_orientation",
+    "greedy",
     "heavy_ordering",
     "heavy_orientation",
+    "improved",
     "light_ordering",
     "light_orientation",
     "measure_mu",

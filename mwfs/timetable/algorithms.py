@@ -1,0 +1,48 @@
+"""`greedy` and `improved`."""
+
+import numpy as np
+
+from mwfs.algorithms import algorithm
+from mwfs.guarantee import Guarantee, Origin
+from mwfs.model.instance import Instance
+from mwfs.model.solution import Solution
+from mwfs.paper.bounds import mu_lambda
+from mwfs.paper.variants import general_ordering
+from mwfs.settings import Deadline, Settings
+from mwfs.timetable.search import by_weight_per_demand, improve
+from mwfs.timetable.timetable import Timetable
+
+_BOUND = Guarantee(
+    "improved_bound",
+    "improved: w(O) ≤ 4μ_λ w(F), for μ the BLIN",
+    lambda mu, channels: 4 * mu_lambda(mu, channels),
+    origin=Origin.MWFS,
+)
+
+
+@algorithm
+def greedy(instance: Instance) -> Solution:
+    """By falling weight per demand, give each request its earliest free time, if there is enough.
+
+    It has no guarantee.
+
+    >>> greedy(Instance.from_conflicts([0.1, 1], [2, 10], [(0, 1)])).weight
+    2.0
+    """
+    timetable = Timetable(instance, np.arange(len(instance)), instance.weights.copy())
+    timetable.insert(by_weight_per_demand(instance))
+    return Solution(timetable.placed, timetable.schedule())
+
+
+@algorithm(guarantees=[_BOUND], reads=("time_limit", "seed", "effort"))
+def improved(instance: Instance, settings: Settings) -> Solution:
+    """Local search from `greedy`. Never lighter than `general_ordering`, so within 4μ_λ.
+
+    >>> improved(Instance.from_conflicts([0.1, 1], [2, 10], [(0, 1)])).weight
+    10.0
+    """
+    deadline = Deadline(settings.time_limit)
+    floors = [general_ordering(instance), greedy(instance)]
+    found = improve(instance, seed=settings.seed, effort=settings.effort, deadline=deadline)
+    best = max([found, *floors], key=lambda solution: instance.weight_of(solution.selected))
+    return Solution(best.selected, best.schedule, complete=found.complete)
