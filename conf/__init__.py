@@ -1,0 +1,1 @@
+"""Hydra's configs: a package, so that they are installed with the code."""

@@ -1,0 +1,2 @@
+name: heavy
+resolution: 100 # demands are multiples of 1/resolution

@@ -1,0 +1,2 @@
+name: light
+resolution: 100 # demands are multiples of 1/resolution

@@ -1,0 +1,3 @@
+name: uniform
+radius_factor: 1.5 # times the longest link that can occur
+radius: null # this radius instead

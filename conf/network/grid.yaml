@@ -1,0 +1,3 @@
+name: grid
+density: 1.0 # nodes per unit area
+link_length: 1.0 # requests are drawn among the pairs of nodes at most this far apart

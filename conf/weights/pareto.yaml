@@ -1,0 +1,2 @@
+name: pareto
+shape: 1.5

@@ -1,0 +1,2 @@
+name: proportional
+noise: 0.1

@@ -1,0 +1,3 @@
+name: uniform
+low: 1
+high: 100

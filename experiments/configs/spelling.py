@@ -1,0 +1,81 @@
+"""Hydra's override grammar, made forgiving: paths get quoted, and errors show the spelling."""
+
+import difflib
+import re
+import shlex
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException
+
+from mwfs import InputError
+
+_FOLDERS = ("output", "hydra.run.dir", "hydra.sweep.dir")
+_FILES = ("network.nodes", "network.links")
+
+
+def quoted(text: str) -> str:
+    return QuotedString(text, Quote.single).with_quotes()
+
+
+def respelt(override: str) -> str:
+    """The override as Hydra must be given it. A path may hold commas, brackets and any letter."""
+    key, equals, value = override.partition("=")
+    name = key.lstrip("+")
+    if not equals and not key.startswith("~"):
+        raise InputError(f"{override!r} is not of the form KEY=VALUE")
+    is_bare_path = name in _FOLDERS + _FILES and value[:1] not in "'\"" and value != "null"
+    if is_bare_path and (name in _FOLDERS or Path(value).exists() or not _parses(override)):
+        return f"{key}={quoted(value)}"
+    if _parses(override):
+        return override
+    if name == "plugins" and not set(value) & set("'\""):
+        return f"{key}=[{','.join(quoted(path) for path in value.strip('[]').split(','))}]"
+    raise InputError(
+        f"Hydra cannot read {override!r}. If the value is plain text, quote it twice: "
+        + shlex.quote(f'{key}="{value}"')
+    )
+
+
+def _parses(override: str) -> bool:
+    try:
+        OverridesParser.create().parse_overrides([override])
+    except HydraException:
+        return False
+    return True
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    choices = list(choices)
+    close = difflib.get_close_matches(word, choices, n=1)
+    return f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(choices)}"
+
+
+def explain(error: Exception, overrides: list[str], keys: Mapping[str, list[str]]) -> str:
+    """One of Hydra's errors, as advice on this command line."""
+    text = str(error).strip()
+    if found := re.match(r"Ambiguous value for argument '(.*)'", text):
+        key, _, value = found[1].partition("=")
+        if key in ("algorithms", "plugins"):
+            return f"{found[1]} is a list: write {shlex.quote(f'{key}=[{value}]')}"
+        return (
+            f"{found[1]} has several values: add -m to sweep them, as in -m {shlex.join(overrides)}"
+        )
+    if found := re.match(r"Could not override '([^']*)'", text):
+        if found[1].startswith("generator."):
+            return f"a generator's own keys take a plus sign: +{found[1]}=…"
+        if found[1] in keys:
+            return f"{found[1]} is a key of {' or '.join(keys[found[1]])}, which is not chosen"
+        return f"there is no key {found[1]!r}. {did_you_mean(found[1], keys)}"
+    if found := re.search(
+        r"Could not find '(.*)/(.*)'\s+Available options in .*:\n((?:\t.*\n?)+)", text
+    ):
+        group, choice, options = found.groups()
+        if group == "hydra/launcher" and choice.startswith(("ray", "submitit")):
+            extra = "ray" if choice.startswith("ray") else "slurm"
+            return f"the launcher {choice} is not installed: install mwfs with its [{extra}] extra"
+        return f"{group} cannot be {choice!r}. Choose from {', '.join(options.split())}"
+    cause = f": {str(error.__cause__).splitlines()[0]}" if str(error.__cause__ or "") else ""
+    return " ".join(text.split("\n\n")[0].split()) + cause
