@@ -1,0 +1,140 @@
+"""What a study found, in plain words. Every sentence is computed from the results."""
+
+import pandas as pd
+
+from experiments.reports import wording
+from experiments.reports.comparison import Outcome
+from experiments.reports.runs import SOLVERS
+from experiments.reports.statistics import ratio_statistics
+from experiments.reports.wording import bracketed, count, listing
+
+SCOPES = {"all": "all requests", "light": "light requests", "heavy": "heavy requests"}
+
+
+def headline(ledger: pd.DataFrame, frame: pd.DataFrame) -> str:
+    violated, undecided = (int((ledger[name] > 0).sum()) for name in ("violated", "undecided"))
+    failures = int(frame["failed"].sum())
+    if violated:
+        text = f"{count(violated, 'claim was', 'claims were')} violated"
+    elif failures and failures == len(frame):
+        return "Every run failed"
+    elif undecided:
+        text = f"No claim was violated, but {undecided:,} stayed undecided"
+    else:
+        text = (
+            "Every claim that was tested held" if ledger["holds"].any() else "No claim was tested"
+        )
+    return f"{text}; {count(failures, 'run')} failed" if failures else text
+
+
+def on_claims(ledger: pd.DataFrame) -> str:
+    checks = ledger[["holds", "violated", "undecided"]].sum(axis=1)
+    if not checks.any():
+        return "No claim applied to any result."
+    text = (
+        f"{int((checks > 0).sum()):,} of {count(len(ledger), 'claim')} applied, in "
+        f"{count(int(checks.sum()), 'check')}, of which {int(ledger['holds'].sum()):,} held."
+    )
+    for verdict in ("violated", "undecided"):
+        hit = ledger[ledger[verdict] > 0]
+        times = (count(int(n), "check") for n in hit[verdict])
+        if named := listing(map("{} ({})".format, hit["claim"], times)):
+            text += f" {verdict.title()}: {named}."
+    return text
+
+
+def on_best(frame: pd.DataFrame, comparison: pd.DataFrame) -> list[str]:
+    """For each scope, the lowest mean ratio on the instances that every contender solved."""
+    rated = frame[frame["rated"]]
+    if rated.empty:
+        return ["No run gave a ratio, so there is nothing to rank."]
+    sentences = []
+    for scope, scoped in rated.groupby("scope", observed=True):
+        is_solver = scoped["algorithm"].isin(SOLVERS)
+        contenders = scoped if is_solver.all() else scoped[~is_solver]
+        aside = sorted(set(scoped["algorithm"].unique()) - set(contenders["algorithm"].unique()))
+        setting = f"On {SCOPES[scope]}" + (f", leaving aside {listing(aside)}" if aside else "")
+        sentences.append(f"{setting}, {_ranking(contenders, comparison)}")
+    return sentences
+
+
+def _ranking(contenders: pd.DataFrame, comparison: pd.DataFrame) -> str:
+    names = contenders["algorithm"].nunique()
+    common = contenders[contenders.groupby("case")["algorithm"].transform("nunique") == names]
+    if common.empty:
+        return "no instance was solved by every algorithm, so they are not ranked."
+    means = ratio_statistics(common, ["algorithm"]).sort_values(["mean_upper", "mean_lower"])
+    best = means.iloc[0]
+    mean = bracketed(best["mean_lower"], best["mean_upper"])
+    if names == 1:
+        return f"only {best['algorithm']} gave a ratio: {mean} on average."
+    level = (means[["mean_lower", "mean_upper"]] == best[["mean_lower", "mean_upper"]]).all(axis=1)
+    text = f"{listing(means['algorithm'][level])} had the lowest mean ratio, {mean}"
+    if len(common) < len(contenders):
+        text += f", on the {count(common['instance'].nunique(), 'instance')} that all solved"
+    if level.all():
+        return f"{text}."
+    second = means[~level].iloc[0]
+    pair = comparison[
+        (comparison["scope"] == common["scope"].iloc[0])
+        & (comparison["first"] == best["algorithm"])
+        & (comparison["second"] == second["algorithm"])
+    ]
+    confirms = "confirms" if (pair["outcome"] == Outcome.BETTER).any() else "does not confirm"
+    return (
+        f"{text}. Next came {second['algorithm']}, with "
+        f"{bracketed(second['mean_lower'], second['mean_upper'])}; "
+        f"the paired test {confirms} the lead."
+    )
+
+
+def on_bounds(frame: pd.DataFrame) -> str:
+    bounded = frame[frame["rated"] & (frame["bound"] > 0)]
+    if bounded.empty:
+        return "No result has both a ratio and a bound."
+    lower, upper = (bounded[f"ratio_{end}"] / bounded["bound"] for end in ("lower", "upper"))
+    nearest = bounded.loc[upper.idxmax()]
+    ratio = bracketed(nearest["ratio_lower"], nearest["ratio_upper"])
+    return (
+        f"The median ratio was {wording.percent(lower.median(), upper.median())} of its bound, "
+        f"and the largest share was {wording.percent(lower.max(), upper.max())}: "
+        f"{nearest['algorithm']} had a ratio of {ratio} against a bound of "
+        f"{wording.span(nearest['bound'], nearest['bound'])}."
+    )
+
+
+def on_gaps(frame: pd.DataFrame) -> str:
+    """What failed, and what stayed unproven."""
+    failed = frame[frame["failed"]].groupby(["algorithm", "status"], observed=True).size()
+    causes = listing(f"{name} ({n:,} × {status})" for (name, status), n in failed.items())
+    text = "No run failed."
+    if len(failed):
+        text = f"{failed.sum():,} of {count(len(frame), 'run')} failed: {causes}."
+    proven = frame[frame["rated"]].groupby(["instance", "scope"], observed=True)["proven"].all()
+    if not proven.all():
+        text += (
+            f" {(~proven).sum():,} of {count(len(proven), 'optimum', 'optima')} stayed unproven, "
+            "so those ratios are shown as intervals [a, b]."
+        )
+    elif len(proven):
+        text += f" Every optimum behind a ratio is proven ({len(proven):,})."
+    if empty := int(((frame["scope_requests"] == 0) & ~frame["failed"]).sum()):
+        text += f" {count(empty, 'run')} had no request in scope, and so no ratio."
+    return text
+
+
+def on_slots(slots: pd.DataFrame) -> str:
+    """`slots` has one row for each slot model."""
+    sentences = []
+    for model in slots.itertuples():
+        if not model.compared:
+            sentences.append(f"{model.algorithm} finished on no instance with a proven optimum.")
+            continue
+        most = (
+            f", by up to {wording.significant(100 * model.shortfall_max)}%" if model.short else ""
+        )
+        sentences.append(
+            f"The slot optimum of {model.algorithm} fell short of the proven optimum in "
+            f"{model.short:,} of {count(model.compared, 'finished run')}{most}."
+        )
+    return " ".join(sentences)

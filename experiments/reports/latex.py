@@ -1,0 +1,76 @@
+"""Tables as LaTeX fragments that need only booktabs, and in which anyone's text stays text."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from experiments.reports.table import Table
+from experiments.reports.wording import printable
+
+_LINES_ON_A_PAGE = 44
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma "
+    "sigma tau upsilon phi chi psi omega"
+)
+_MATHS = {
+    **{chr(ord("α") + i): f"\\{name}" for i, name in enumerate(_GREEK.split()) if name != "-"},
+    **{"∞": r"\infty", "≤": r"\leq", "≥": r"\geq", "×": r"\times", "≺": r"\prec", "−": "-"},
+    **{"⌈": r"\lceil", "⌉": r"\rceil", "Σ": r"\Sigma", "Δ": r"\Delta"},
+    **{sign: sign for sign in "<>|"},
+}
+_SIGNS = {
+    **{sign: f"${command}$" for sign, command in _MATHS.items()},
+    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{'"': r"\texttt{\char34}", "`": "{`}", "§": r"\S{}", "–": "--", "ß": r"\ss{}", "ø": r"\o{}"},
+}
+# Grave, acute, circumflex, tilde, diaeresis, ring, caron and cedilla, as combining marks.
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+_OPENING = r"""% Needs \usepackage{booktabs}. With graphicx too, a wide table shrinks to the line.
+\begingroup\footnotesize\setlength{\tabcolsep}{4pt}"""
+_PLACING = r"""\par\noindent\ifdim\wd0>\linewidth
+  \ifdefined\resizebox\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi
+\else\usebox0\fi\par\smallskip"""
+
+
+@lru_cache(maxsize=4096)
+def escape_latex(text: str) -> str:
+    """A character that pdflatex may lack is written as its code point."""
+    text = re.sub(r"([-'])(?=\1)", "\\1\0", printable(text))  # no ligatures
+    escaped = "".join("{}" if c == "\0" else _character(c) for c in text)
+    # At the start of a row, these would be read as an option of the line break before it.
+    return "{}" + escaped if escaped.lstrip().startswith(("[", "*")) else escaped
+
+
+def _character(character: str) -> str:
+    if character in _SIGNS or character.isascii():
+        return _SIGNS.get(character, character)
+    letter, *marks = unicodedata.normalize("NFD", character)
+    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    return f"(U+{ord(character):04X})"
+
+
+def to_latex(table: Table) -> str:
+    """A long table becomes several, each of which fits a page."""
+    columns = table.body
+    alignment = "".join("r" if column.is_numeric else "l" for column in columns)
+    titles = " & ".join(escape_latex(column.title) for column in columns)
+    pages: list[list[str]] = [[]]
+    for section in table.sections():
+        for start in range(0, len(section.rows), _LINES_ON_A_PAGE):
+            rows = section.rows[start : start + _LINES_ON_A_PAGE]
+            if pages[-1] and len(pages[-1]) + len(rows) > _LINES_ON_A_PAGE:
+                pages.append([])
+            pages[-1].append(r"\midrule")
+            if section.heading:
+                heading = rf"\textit{{{escape_latex(section.heading)}}}"
+                pages[-1].append(rf"\multicolumn{{{len(columns)}}}{{l}}{{{heading}}} \\")
+            for row in rows:
+                pages[-1].append(" & ".join(escape_latex(c.cells[row]) for c in columns) + r" \\")
+    lines = [_OPENING]
+    for page in pages:
+        lines += [r"\sbox0{%", rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", titles + r" \\"]
+        lines += [*page, r"\bottomrule", r"\end{tabular}}", _PLACING]
+    notes = escape_latex(" ".join(table.notes))
+    return "\n".join([*lines, rf"\noindent {notes}\par\endgroup", ""])
