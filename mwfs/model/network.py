@@ -25,6 +25,7 @@ class Network:
     node_ids: Sequence[str] | None = None
     ordering: Array | None = None
     orientation: Array | None = None
+    channels: int | None = None  # what a file says; `instance` is told how many to use
 
     def instance(self, channels: int) -> Instance:
         if self.endpoints is None or self.ticks is None or self.weights is None:

@@ -1,0 +1,19 @@
+"""Networks, instances and solutions in the forms that users keep them in."""
+
+from mwfs.formats.networks import instance_from_json
+from mwfs.formats.solutions import solution_from_json
+from mwfs.formats.writing import (
+    instance_to_json,
+    solution_to_json,
+    write_instance,
+    write_solution,
+)
+
+__all__ = [
+    "instance_from_json",
+    "instance_to_json",
+    "solution_from_json",
+    "solution_to_json",
+    "write_instance",
+    "write_solution",
+]

@@ -1,0 +1,119 @@
+"""From a network to an instance: the user's options, and defaults for what is still missing."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from mwfs.errors import InputError
+from mwfs.formats import cells
+from mwfs.formats.files import notices
+from mwfs.formats.table import counted, shown
+from mwfs.model import validation
+from mwfs.model.geometry import RIM, link_lengths
+from mwfs.model.instance import Instance
+from mwfs.model.network import Network
+
+DEFAULT_RADIUS_FACTOR = 1.5
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user adds to a network. An option replaces what the network says."""
+
+    channels: int | None = None
+    radius: float | None = None
+    radius_factor: float | None = None
+    interference: str | None = None
+    demand: Any = None
+
+    def __post_init__(self) -> None:
+        if self.channels is not None:
+            validation.check_channels(self.channels)
+        if self.interference is not None:
+            validation.geometric_mode(self.interference)
+        if self.radius is not None and self.radius_factor is not None:
+            raise InputError("give a radius or a radius factor, not both")
+        for name in ("radius", "radius_factor"):
+            check_length(name, getattr(self, name))
+        if self.demand is not None:
+            self.exact_demand()
+
+    def exact_demand(self) -> Fraction:
+        try:
+            demand = cells.fraction(str(1 if self.demand is None else self.demand))
+        except InputError as error:
+            raise InputError(f"the demand {error}") from None
+        if not cells.is_demand(demand):
+            raise InputError(f"the demand is {shown(self.demand)}: it must be {cells.DEMAND_WORDS}")
+        return demand
+
+
+def check_length(name: str, value: Any) -> None:
+    if value is not None and not (isinstance(value, Real) and 0 <= float(value) < math.inf):
+        raise InputError(f"the {name.replace('_', ' ')} is {value}: it must be finite, 0 or more")
+
+
+def assemble(network: Network, options: Options, source: str) -> Instance:
+    assert network.endpoints is not None
+    count = len(network.endpoints)
+    network = _with_ranges(network, options, source)
+    if options.demand is not None or network.ticks is None:
+        if options.demand is None:
+            notices.warning(f"{source} gives no demands: every demand is 1 (see --demand)")
+        elif network.ticks is not None:
+            notices.warning(f"the demand {options.demand} replaces the demands in {source}")
+        ticks, resolution = cells.Fractions([options.exact_demand()], np.zeros(count, int)).ticks()
+        network = replace(network, ticks=ticks, resolution=resolution)
+    if network.weights is None:
+        notices.warning(f"{source} gives no weights: every weight is 1")
+        network = replace(network, weights=np.ones(count))
+    channels = options.channels or network.channels
+    if channels is None:
+        notices.warning(f"{source} gives no number of channels: there is 1 (see --channels)")
+    try:
+        return network.instance(channels or 1)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def _with_ranges(network: Network, options: Options, source: str) -> Network:
+    resized = options.radius is not None or options.radius_factor is not None
+    if network.positions is None:
+        if resized or options.interference:
+            raise InputError(
+                f"a radius or an interference mode needs coordinates, and {source} gives none "
+                "(a link table takes them from --nodes)"
+            )
+        return network
+    assert network.endpoints is not None
+    radii, factor = network.radii, options.radius_factor
+    if radii is None and not resized:
+        factor = DEFAULT_RADIUS_FACTOR
+        notices.warning(
+            f"{source} gives no radii: each is {factor} times its link's length "
+            "(see --radius and --radius-factor)"
+        )
+    elif radii is not None and resized:
+        notices.warning(f"the radius option replaces the radii in {source}")
+    if options.radius is not None:
+        radii = np.array(float(options.radius))
+    elif factor is not None:
+        with np.errstate(over="ignore"):
+            radii = float(factor) * link_lengths(network.positions, network.endpoints)
+    return replace(network, radii=radii, interference=options.interference or network.interference)
+
+
+def notice_short_radii(positions: Any, endpoints: Any, radii: Any, ids: Any, source: str) -> None:
+    """`radii` has a column for each end that interferes."""
+    lengths, least = link_lengths(positions, endpoints), radii.min(axis=1, initial=math.inf)
+    if len(short := np.flatnonzero(least * RIM < lengths)):
+        a = short[0]
+        notices.warning(
+            f"{source} has {counted(len(short), 'link')} with a radius shorter than the link, such "
+            f"as {shown(ids[a] if ids else f'r{a}')} (radius {least[a]:g}, length {lengths[a]:g}): "
+            "the bounds on μ of §6 do not apply, though the measured μ does"
+        )

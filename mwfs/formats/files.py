@@ -1,0 +1,137 @@
+"""Bytes in and out: the one place that opens a file and decides its encoding."""
+
+import codecs
+import gc
+import logging
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from mwfs import limits
+from mwfs.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 1_000_000_000
+
+notices = logging.getLogger("mwfs")
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook: save it as .xlsx or .csv",
+    b"\x1f\x8b": "compressed with gzip: unpack it first",
+    b"PAR1\x15": "a Parquet file: load it with pandas and pass it to mwfs.from_tables",
+    b"%PDF-": "a PDF document, not a table",
+}
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            size, what = os.fstat(file.fileno()).st_size, f"bytes in {path}"
+            limits.refuse_above(size, MAX_FILE_BYTES, what)
+            chunks = [file.read(size)]
+            # A pipe does not tell its size.
+            while chunk := file.read(1 << 20):
+                chunks.append(chunk)
+                size += len(chunk)
+                limits.refuse_above(size, MAX_FILE_BYTES, what)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    return b"".join(chunks)
+
+
+def decode(data: bytes, source: str) -> str:
+    """The text of a file, by its byte-order mark, else as UTF-8, else as Windows-1252."""
+    for start, kind in _NOT_TEXT.items():
+        if data.startswith(start):
+            raise InputError(f"{source} is {kind}")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked(data))
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8" or data.startswith(codecs.BOM_UTF8) or b"\0" in data:
+            raise InputError(
+                f"{source} is not text: byte {error.start:,} is not valid {encoding.upper()}"
+            ) from None
+        text = codecs.charmap_decode(data, "strict", _WINDOWS)[0]
+        notices.warning(
+            f"{source} is not UTF-8, so it is read as Windows-1252. "
+            "If names look wrong, save it as UTF-8"
+        )
+    # Joined files have marks in the middle, and DOS programs end a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{source} is not text: it holds zero bytes")
+    if not text or text.isspace():
+        raise InputError(f"{source} is empty")
+    return text
+
+
+# Windows reads the five bytes that its code page leaves out as Latin-1 does.
+_WINDOWS = {b: ord(bytes([b]).decode("cp1252", "ignore") or chr(b)) for b in range(256)}
+
+
+def _unmarked(data: bytes) -> str:
+    """UTF-16 without a mark shows by the zero byte beside each digit and separator."""
+    even, odd = data[0:4000:2], data[1:4000:2]
+    if odd.count(0) > max(len(odd) // 4, 4 * even.count(0)):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > max(len(even) // 4, 4 * odd.count(0)) else "utf-8"
+
+
+def check_writable(path: PathLike, suffixes: tuple[str, ...]) -> None:
+    """Refuse a path that could not be written, so that no work is done for nothing."""
+    target = Path(path)
+    if os.path.isdir(target):
+        problem = "it is a folder"
+    elif target.suffix.lower() not in suffixes:
+        problem = f"its name must end in {' or '.join(suffixes)}"
+    elif len(os.fsencode(target.name)) > 255:
+        problem = "its name is too long"
+    elif not os.path.isdir(target.parent):
+        problem = f"there is no folder {target.parent}"
+    elif not os.access(target.parent, os.W_OK | os.X_OK):
+        problem = f"the folder {target.parent} is read-only"
+    elif os.path.exists(target) and not os.access(target, os.W_OK):
+        problem = "it is read-only"
+    else:
+        return
+    raise InputError(f"cannot write {path}: {problem}")
+
+
+def write_whole(path: PathLike, data: bytes) -> None:
+    """Replace the file in one step: a failure leaves what was there."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".mwfs-{secrets.token_hex(8)}.tmp")
+    try:
+        draft.write_bytes(data)
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def reading(source: object) -> Iterator[None]:
+    """Pause the cycle collector, which would walk millions of new rows again and again."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    except MemoryError:
+        raise InputError(f"{source} is too large for the memory that is free") from None
+    finally:
+        if collecting:
+            gc.enable()

@@ -1,0 +1,114 @@
+"""Anyone's solution file as a `Solution`, ready for the checker.
+
+A malformed file raises `InputError`. One that is well formed but cannot be true of the instance
+raises `InvalidSchedule`.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from mwfs.compiled import Array
+from mwfs.errors import InputError, InvalidSchedule
+from mwfs.formats import cells
+from mwfs.formats.files import reading
+from mwfs.formats.json_text import (
+    SOLUTION_FORMAT,
+    list_at,
+    load_document,
+    objects_table,
+    scalars,
+)
+from mwfs.formats.table import Cells, Table, refuse_faults, several, shown
+from mwfs.model.instance import Instance, Scope
+from mwfs.model.schedule import Schedule
+from mwfs.model.solution import Solution, Status
+
+_COLUMNS = ("request", "channel", "start", "end")
+_TIME_WORDS = "a fraction or a decimal, such as 1/3 or 0.25"
+
+
+def solution_from_json(instance: Instance, text: str, source: str = "the solution") -> Solution:
+    with reading(source):
+        document = load_document(text, source, SOLUTION_FORMAT)
+        positions = cells.numbered(instance.ids)
+        table = objects_table(list_at(document, "schedule", source), "schedule", source, _COLUMNS)
+        scope = Scope(_choice(document, "scope", list(Scope), source) or Scope.ALL)
+        status = _choice(document, "status", list(Status), source)
+        given, bound, seconds = (
+            _number(document, key, source) for key in ("weight", "upper_bound", "seconds")
+        )
+        schedule = _schedule(table, positions)
+        selected = _selected(document, source, positions, schedule)
+    weight = float(instance.weight_of(selected)) if given is None else given
+    if status == Status.OPTIMAL and bound != weight:
+        reason = "there is no upper bound" if bound is None else f"the upper bound is {bound}"
+        raise InvalidSchedule(
+            f'the status is "optimal", which needs an upper bound that the weight {weight} meets, '
+            f"but {reason}"
+        )
+    return Solution(
+        selected,
+        schedule,
+        bound,
+        complete=document.get("complete") is True,
+        weight=weight,
+        algorithm=str(document.get("algorithm") or ""),
+        scope=scope,
+        seconds=seconds or 0.0,
+    )
+
+
+def _choice(document: dict[str, Any], key: str, choices: list[Any], source: str) -> Any:
+    value = document.get(key)
+    if value is not None and value not in choices:
+        raise InputError(
+            f'{source}: "{key}" is {shown(value)}: it must be one of {", ".join(choices)}'
+        )
+    return value
+
+
+def _number(document: dict[str, Any], key: str, source: str) -> float | None:
+    if (value := document.get(key)) is None:
+        return None
+    table = Table(source, [key], place='"{}"')
+    table.columns[key] = scalars(table, key, [value])
+    number = cells.floats(table, key, cells.Span(-1e300, 1e300, "a finite number"))[0]
+    refuse_faults([table])
+    return float(number)
+
+
+def _selected(
+    document: dict[str, Any], source: str, positions: dict[str, int], schedule: Schedule
+) -> Array:
+    if document.get("selected") is None:
+        return np.unique(schedule.requests)
+    items = list_at(document, "selected", source)
+    table = Table(source, range(len(items)), place="selected[{}]")
+    table.columns["request"] = scalars(table, "request", items)
+    names = cells.filled(table, "request", "a request's id")
+    refuse_faults([table])
+    return _requests(names, positions, "the selection")
+
+
+def _schedule(table: Table, positions: dict[str, int]) -> Schedule:
+    names = cells.filled(table, "request", "a request's id")
+    channels = cells.fractions(
+        table, "channel", "a whole number, counted from 0", lambda value: value.denominator == 1
+    )
+    times = [cells.fractions(table, column, _TIME_WORDS) for column in ("start", "end")]
+    refuse_faults([table])
+    codes = np.concatenate([times[0].codes, times[1].codes + len(times[0].values)])
+    try:
+        ticks, resolution = cells.Fractions(times[0].values + times[1].values, codes).ticks()
+    except InputError as error:
+        raise InputError(f"{table.source}: {error}") from None
+    requests = _requests(names, positions, "the schedule")
+    return Schedule(requests, channels.ticks()[0], *ticks.reshape(2, -1), resolution)
+
+
+def _requests(names: Cells, positions: dict[str, int], where: str) -> Array:
+    found = cells.look_up(names, positions)
+    if unknown := list(dict.fromkeys(names[row] for row in np.flatnonzero(found < 0))):
+        raise InvalidSchedule(f"{where} names requests that the instance lacks: {several(unknown)}")
+    return found

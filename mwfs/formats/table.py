@@ -1,0 +1,106 @@
+"""What every format is turned into: named columns of text, and the faults found in them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+
+from mwfs.compiled import Array
+from mwfs.errors import InputError
+from mwfs.formats.files import notices
+
+Cells = Sequence[str | None]  # None is an empty cell
+
+_FAULTS_SHOWN = 10
+_ROWS_SHOWN = 1_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Fault:
+    rows: list[int]
+    # Only the few faults that are shown are ever put into words.
+    describe: Callable[[int], str]
+
+
+@dataclass(eq=False)
+class Table:
+    source: str
+    labels: Sequence[object]  # what the user calls each row
+    columns: dict[str, Cells] = field(default_factory=dict)
+    place: str = "row {}"
+    # Numeric columns without their decimal commas and thousands separators.
+    respelt: dict[str, Cells] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    _faults: list[_Fault] = field(default_factory=list)
+    _closed: set[int] = field(default_factory=set)
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def fault(self, rows: Iterable[int], describe: Callable[[int], str]) -> None:
+        """Record a fault in each of these rows, which are ascending positions."""
+        if found := [int(row) for row in rows if row not in self._closed]:
+            self._faults.append(_Fault(found, describe))
+
+    def unreadable(self, rows: Sequence[int], describe: Callable[[int], str]) -> None:
+        """As `fault`, where any other fault in these rows would only follow from this one."""
+        self.fault(rows, describe)
+        self._closed.update(rows)
+
+    def where(self, row: int) -> str:
+        return self.place.format(self.labels[row])
+
+    @property
+    def fault_count(self) -> int:
+        return sum(len(fault.rows) for fault in self._faults)
+
+    def first_faults(self) -> list[str]:
+        found = [(row, fault) for fault in self._faults for row in fault.rows[:_FAULTS_SHOWN]]
+        found.sort(key=lambda pair: pair[0])
+        return [
+            f"{self.source}, {self.where(row)}: {fault.describe(row)}"
+            for row, fault in found[:_FAULTS_SHOWN]
+        ]
+
+    def skip_faults(self) -> Array:
+        """Forgive the faults, say which rows had them, and return the other rows' positions."""
+        bad = np.zeros(len(self), bool)
+        for fault in self._faults:
+            bad[fault.rows] = True
+        if bad.all():
+            refuse_faults([self], advice="No row is left without a fault.")
+        if count := int(bad.sum()):
+            rows = (self.labels[row] for row in np.flatnonzero(bad))
+            which = ", ".join(map(str, islice(rows, _ROWS_SHOWN))) + ", …" * (count > _ROWS_SHOWN)
+            heading = f"skipped {counted(count, 'bad row')} of {self.source} ({which}):"
+            notices.warning(_listed(heading, self.first_faults(), self.fault_count))
+        self._faults = []
+        return np.flatnonzero(~bad)
+
+
+def refuse_faults(tables: Sequence[Table], advice: str = "") -> None:
+    """Raise one error that lists the first faults of all the tables, if they have any."""
+    if count := sum(table.fault_count for table in tables):
+        lines = [line for table in tables for line in table.first_faults()]
+        message = lines[0] if count == 1 else _listed(f"{count:,} faults:", lines, count)
+        raise InputError(f"{message}\n{advice}" if advice else message)
+
+
+def _listed(heading: str, lines: list[str], count: int) -> str:
+    rest = [f"and {count - len(lines):,} more"] if count > len(lines) else []
+    return "\n  ".join([heading, *lines, *rest])
+
+
+def shown(value: object) -> str:
+    """A value for a message: quoted, on one line, and short."""
+    text = str(value)
+    return repr(text) if len(text) <= 40 else f"{text[:30]!r}…"
+
+
+def several(values: Sequence[object]) -> str:
+    return ", ".join(map(shown, values[:8])) + ", …" * (len(values) > 8)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
