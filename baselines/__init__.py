@@ -3,4 +3,6 @@
 The names in `__all__` are the public interface. Submodules are private and may change.
 """
 
-__all__: list[str] = []
+from baselines.knapsacks import knapsack
+
+__all__ = ["knapsack"]
