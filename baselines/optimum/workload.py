@@ -1,0 +1,158 @@
+"""A set of requests that must all be served in a given time, and the proof that it cannot be."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Self
+
+import numpy as np
+
+from baselines.optimum.groups import group_labels, groups_of
+from mwfs import Instance, Schedule
+from mwfs.compiled import Array, exact_integers, kernel
+from mwfs.model.conflicts import ConflictGraph
+from mwfs.settings import Deadline
+
+
+class OutOfTime(Exception):
+    """The deadline came before the answer."""
+
+
+def watch(deadline: Deadline) -> None:
+    if deadline.passed:
+        raise OutOfTime
+
+
+@dataclass(frozen=True, eq=False)
+class Obstacle:
+    """Positive whole prices on some requests, with a bound on any compatible set's price.
+
+    Air time earns at most `most` in each unit of time, so a set needs at least Σ price × demand /
+    `most` of it. Requests are named by their positions in the instance.
+    """
+
+    requests: Array
+    prices: Array  # Python integers
+    most: int
+    is_clique: bool = False
+
+    def length(self, instance: Instance) -> Fraction:
+        total = int((self.prices * instance.ticks[self.requests].astype(object)).sum())
+        return Fraction(total, self.most * instance.resolution)
+
+
+@dataclass(frozen=True, eq=False)
+class Workload:
+    """Requests, numbered from 0, each needing its `ticks` out of the same `capacity` ticks."""
+
+    requests: Array  # their positions in the instance, ascending
+    graph: ConflictGraph
+    channels: int
+    ticks: Array
+    capacity: int
+    resolution: int  # ticks in one unit of time
+
+    @classmethod
+    def of(cls, instance: Instance, length: Fraction = Fraction(1)) -> Self:
+        """All of the instance, to be served by time `length`."""
+        capacity = length * instance.resolution
+        steps, n = capacity.denominator, len(instance)
+        resolution = instance.resolution * steps
+        largest = max(capacity.numerator, resolution) * instance.channels * (n + 1)
+        ticks = exact_integers(instance.ticks, largest) * steps
+        graph, channels = instance.conflicts, instance.channels
+        return cls(np.arange(n), graph, channels, ticks, capacity.numerator, resolution)
+
+    def __len__(self) -> int:
+        return len(self.requests)
+
+    @property
+    def adjacency(self) -> tuple[Array, Array, Array]:
+        return self.graph.indptr, self.graph.indices, self.graph.primary
+
+    @property
+    def useful_channels(self) -> int:
+        return min(self.channels, int(self.graph.degrees.max()) + 1)
+
+    def subset(self, members: Array) -> Self:
+        """Of these members, which are ascending."""
+        if len(members) == len(self):
+            return self
+        graph, _ = self.graph.induced(members)
+        return replace(
+            self, requests=self.requests[members], graph=graph, ticks=self.ticks[members]
+        )
+
+    def peeled(self) -> tuple[Array, Array]:
+        """The core, and the others in an order in which they fit after any schedule of it."""
+        order = _peel(*self.adjacency, self.channels, self.ticks, self.capacity)
+        in_core = np.ones(len(self), bool)
+        in_core[order] = False
+        return np.flatnonzero(in_core), order[::-1].copy()
+
+    def components(self) -> list[Array]:
+        pairs = self.graph.pairs().astype(np.int64).ravel()
+        return groups_of(group_labels(len(self), np.arange(0, len(pairs) + 1, 2), pairs))
+
+    def obstacle(self, prices: Array, most: int) -> Obstacle | None:
+        """These prices as an obstacle, if they prove that the workload does not fit."""
+        priced = np.flatnonzero(prices > 0)
+        prices = prices[priced].astype(object)
+        if (prices * self.ticks[priced].astype(object)).sum() <= most * self.capacity:
+            return None
+        return Obstacle(self.requests[priced], prices, most)
+
+    def schedule(self, columns: Array, durations: Array, steps: int) -> Schedule:
+        """Run compatible sets one after another, each request stopping when it has had enough.
+
+        `columns[a, j]` is a's channel in set j, or -1. Durations are in 1/`steps` of a tick.
+        """
+        largest = self.capacity * steps * 2
+        durations, need = (exact_integers(x, largest) for x in (durations, self.ticks))
+        requests, sets = np.nonzero(columns >= 0)
+        served = ((columns >= 0) * durations).cumsum(axis=1)[requests, sets]
+        channels, ends = columns[requests, sets], durations.cumsum()[sets]
+        starts = ends - durations[sets]
+        ends = ends - np.maximum(served - need[requests] * steps, 0)
+        used = ends > starts
+        requests, channels, starts, ends = (x[used] for x in (requests, channels, starts, ends))
+        breaks = (requests[1:] != requests[:-1]) | (channels[1:] != channels[:-1])
+        breaks |= starts[1:] != ends[:-1]
+        opens, closes = np.append(True, breaks), np.append(breaks, True)
+        times = (starts[opens], ends[closes], self.resolution * steps)
+        return Schedule(requests[opens], channels[opens], *times)
+
+
+@kernel
+def _peel(
+    indptr: Array, indices: Array, primary: Array, channels: int, ticks: Array, capacity: int
+) -> Array:
+    """Remove, again and again, a request that its remaining neighbours cannot crowd out."""
+    n = len(ticks)
+    gone, waiting = np.zeros(n, np.bool_), np.ones(n, np.bool_)
+    queue, order = np.arange(n), np.zeros(n, np.int64)
+    head, tail, count = 0, n, 0
+    while head < tail:
+        a = queue[head % n]
+        head += 1
+        waiting[a] = False
+        spare = capacity - ticks[a]
+        for entry in range(indptr[a], indptr[a + 1]):
+            if primary[entry] and not gone[indices[entry]]:
+                spare -= ticks[indices[entry]]
+        if spare < 0:
+            continue
+        # To close all channels for longer than `spare`, secondary neighbours must fill that time.
+        filled, longer = 0, 0
+        for entry in range(indptr[a], indptr[a + 1]):
+            if not primary[entry] and not gone[indices[entry]]:
+                filled += min(ticks[indices[entry]], spare)
+                longer += 1 if ticks[indices[entry]] > spare else 0
+        if filled < channels * spare or (filled == channels * spare and longer < channels):
+            gone[a], order[count] = True, a
+            count += 1
+            for entry in range(indptr[a], indptr[a + 1]):
+                b = indices[entry]
+                if not gone[b] and not waiting[b]:
+                    queue[tail % n], waiting[b] = b, True
+                    tail += 1
+    return order[:count]
