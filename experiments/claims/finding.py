@@ -1,6 +1,7 @@
 """What checking a claim needs, and what it gives."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from fractions import Fraction
 
@@ -13,6 +14,10 @@ class Verdict(StrEnum):
     VIOLATED = "violated"
     UNDECIDED = "undecided"
     NOT_APPLICABLE = "not_applicable"
+
+
+# When findings are pooled, the later verdict in this list wins.
+SEVERITY = (Verdict.NOT_APPLICABLE, Verdict.HOLDS, Verdict.UNDECIDED, Verdict.VIOLATED)
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,14 @@ class Finding:
     # The claim's small side over its large side, at the favourable ends: 1 is equality.
     closeness: float | None = None
     detail: str = ""  # why it is violated or undecided
+
+
+def pooled(claim: str, parts: Iterable[Finding]) -> Finding:
+    """One finding for several checks: the worst verdict, and the closest approach."""
+    parts = [Finding(claim, Verdict.NOT_APPLICABLE), *parts]
+    worst = max(parts, key=lambda part: (SEVERITY.index(part.verdict), part.closeness or 0))
+    closest = max((part.closeness for part in parts if part.closeness is not None), default=None)
+    return replace(worst, claim=claim, closeness=closest)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,143 @@
+"""All claims about one instance, and all about one solution of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from experiments.claims.bracket import Bracket, as_float, at_most
+from experiments.claims.compatible import lemma_2_2
+from experiments.claims.evidence import Evidence
+from experiments.claims.finding import Audit, Finding, Verdict, pooled
+from experiments.claims.guarantees import (
+    Outcome,
+    UnusableBound,
+    bound_at,
+    bound_over,
+    judge_guarantee,
+)
+from experiments.claims.inductivity import inductivity_findings
+from experiments.claims.latency import scheduler_approximation, theorem_2_1
+from experiments.claims.proofs import PROOF_CLAIMS, proof_findings
+from experiments.claims.replay import Replay
+from experiments.claims.statements import VARIANTS
+from mwfs import Algorithm, Solution
+from mwfs.guarantee import Guarantee, Measure
+from mwfs.paper.bounds import MU_BOUNDS, MuBound
+from mwfs.paper.variants import Division, Trace
+
+
+def audit_instance(evidence: Evidence) -> list[Finding]:
+    """The claims that concern no selection algorithm: those of §2 and §6."""
+    if not len(evidence.instance):
+        return []
+    return [
+        *_both_parts("theorem_2_1", theorem_2_1, evidence),
+        *_both_parts("lemma_2_2", lemma_2_2, evidence),
+        *inductivity_findings(evidence.instance),
+        scheduler_approximation(evidence),
+        *(_section_6(bound, evidence) for bound in MU_BOUNDS),
+    ]
+
+
+def _both_parts(
+    claim: str, check: Callable[[str, Evidence, Measure], Finding], evidence: Evidence
+) -> list[Finding]:
+    parts = [
+        check(f"{claim}_ordering", evidence, Measure.BLIN),
+        check(f"{claim}_orientation", evidence, Measure.ILIN),
+    ]
+    return [pooled(claim, parts), *parts]
+
+
+def _section_6(bound: MuBound, evidence: Evidence) -> Finding:
+    constant = bound.on(evidence.instance)
+    if constant is None:
+        return Finding(bound.claim, Verdict.NOT_APPLICABLE)
+    mu = evidence.mu(bound.measure)
+    measured = Bracket(Fraction(mu.lower), Fraction(mu.upper))
+    wording = f"the {bound.measure.name} {{}} ≤ §6's constant {{}}"
+    return at_most(bound.claim, measured, Bracket.exactly(constant), wording)
+
+
+@dataclass(frozen=True)
+class _Checked:
+    guarantee: Guarantee
+    finding: Finding
+    bound: Bracket | None = None
+
+
+def audit_solution(evidence: Evidence, algorithm: Algorithm, solution: Solution) -> Audit:
+    """A checked solution against each guarantee of its algorithm, and the steps of their proofs."""
+    instance, scope = evidence.instance, algorithm.scope
+    scoped = instance.restricted(scope)
+    is_variant = any(algorithm.name == variant.name for variant in VARIANTS)
+    steps = PROOF_CLAIMS.get(algorithm.name, ())
+    if not len(scoped) or not algorithm.guarantees:
+        names = dict.fromkeys([*(g.claim for g in algorithm.guarantees), *steps])
+        return Audit(tuple(Finding(name, Verdict.NOT_APPLICABLE) for name in names))
+
+    # Traces are not stored. The variants are deterministic, so a second run gives it back.
+    traced = algorithm(instance) if is_variant and solution.trace is None else solution
+    trace = traced.trace if is_variant else None
+    replay = Replay(scoped, scope, trace) if isinstance(trace, Trace | Division) else None
+    weight, known = instance.weight_of(solution.selected), evidence.optimum(scope)
+    optimum = Bracket(max(known.lower, weight), max(known.upper, weight))
+    outcome = Outcome(weight, optimum, replay)
+
+    checked = [_check(g, evidence, algorithm, outcome) for g in algorithm.guarantees]
+    findings = [
+        pooled(name, (each.finding for each in checked if each.guarantee.claim == name))
+        for name in dict.fromkeys(g.claim for g in algorithm.guarantees)
+    ]
+    verdict = pooled("", findings).verdict
+    if isinstance(trace, Trace) and replay is not None:
+        mu_lambda = evidence.mu_lambda(algorithm.guarantees[0].measure, scope)
+        outcome = Outcome(instance.weight_of(traced.selected), optimum, replay)
+        findings += proof_findings(steps, trace, replay, outcome, mu_lambda)
+    if verdict is Verdict.NOT_APPLICABLE:
+        return Audit(tuple(findings))
+
+    bounded = [(each.bound.upper, each.guarantee) for each in checked if each.bound is not None]
+    if not bounded:
+        return Audit(tuple(findings), verdict)
+    tightest, guarantee = min(bounded, key=lambda pair: pair[0])
+    mu, constant = evidence.mu(guarantee.measure, scope), evidence.section_6_mu(guarantee.measure)
+    alike = [g for _, g in bounded if g.measure == guarantee.measure]
+    at_constant = _tightest_at(alike, constant, instance.channels)
+    columns = (mu.lower, mu.upper, as_float(tightest), constant, at_constant)
+    return Audit(tuple(findings), verdict, *columns)
+
+
+def _check(
+    guarantee: Guarantee, evidence: Evidence, algorithm: Algorithm, outcome: Outcome
+) -> _Checked:
+    def without_bound(verdict: Verdict, detail: str = "") -> _Checked:
+        return _Checked(guarantee, Finding(guarantee.claim, verdict, None, detail))
+
+    scoped = evidence.instance.restricted(algorithm.scope)
+    try:
+        applies = bool(guarantee.applies_to(scoped))
+    except (Exception, SystemExit) as error:
+        detail = f"the premise raised {type(error).__name__}: {error}"
+        return without_bound(Verdict.UNDECIDED, detail)
+    if not applies:
+        return without_bound(Verdict.NOT_APPLICABLE)
+    mu = evidence.mu(guarantee.measure, algorithm.scope)
+    try:
+        bound = bound_over(guarantee, mu, scoped.channels)
+    except UnusableBound as error:
+        return without_bound(Verdict.UNDECIDED, str(error))
+    if bound is None:
+        return without_bound(Verdict.NOT_APPLICABLE)
+    return _Checked(guarantee, judge_guarantee(guarantee, bound, outcome), bound)
+
+
+def _tightest_at(guarantees: list[Guarantee], mu: int | None, channels: int) -> float | None:
+    if mu is None:
+        return None
+    try:
+        bounds = [bound_at(guarantee, mu, channels) for guarantee in guarantees]
+    except UnusableBound:
+        # The verdict rests on the measured μ, for which the bound was usable.
+        return None
+    return min((as_float(bound.upper) for bound in bounds if bound is not None), default=None)

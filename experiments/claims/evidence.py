@@ -1,0 +1,65 @@
+"""What is known about one instance, measured once for all its claims."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+from experiments.claims.bracket import Bracket
+from experiments.claims.finding import Finding, Optimum
+from experiments.claims.loads import earlier_in
+from mwfs import Instance, Scope, measure_mu
+from mwfs.compiled import Array
+from mwfs.guarantee import Measure
+from mwfs.paper.bounds import mu_lambda, section_6_mu
+from mwfs.paper.independence import Mu
+
+_MOST_NAMED = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """`optima` has `Scope.ALL`, and each non-empty scope that an audited algorithm runs on."""
+
+    instance: Instance
+    optima: Mapping[Scope, Optimum]
+    _mu: dict[tuple[int, Measure], Mu] = field(default_factory=dict, init=False, repr=False)
+    _inward: dict[Measure, Array] = field(default_factory=dict, init=False, repr=False)
+    _section_6: dict[Measure, int | None] = field(default_factory=dict, init=False, repr=False)
+
+    def mu(self, measure: Measure, scope: Scope = Scope.ALL) -> Mu:
+        scoped = self.instance.restricted(scope)
+        # A class that is the whole instance is the same object.
+        key = (id(scoped), measure)
+        if key not in self._mu:
+            self._mu[key] = measure_mu(scoped, measure)
+        return self._mu[key]
+
+    def mu_lambda(self, measure: Measure, scope: Scope = Scope.ALL) -> Bracket:
+        mu, channels = self.mu(measure, scope), self.instance.channels
+        return Bracket(mu_lambda(mu.lower, channels), mu_lambda(mu.upper, channels))
+
+    def section_6_mu(self, measure: Measure) -> int | None:
+        """§6's constant. It covers each class too, which inherits the ordering and the arcs."""
+        if measure not in self._section_6:
+            self._section_6[measure] = section_6_mu(self.instance, measure)
+        return self._section_6[measure]
+
+    def inward(self, measure: Measure) -> Array:
+        """The conflict entries that lead to an earlier neighbour, or to an in-neighbour."""
+        if measure is Measure.ILIN:
+            return self.instance.orientation
+        if measure not in self._inward:
+            self._inward[measure] = earlier_in(self.instance, self.instance.ordering)
+        return self._inward[measure]
+
+    def optimum(self, scope: Scope) -> Bracket:
+        """The lower end is weighed again from its requests: only they can witness a violation."""
+        optimum = self.optima[scope]
+        lower = self.instance.weight_of(optimum.selected)
+        return Bracket(lower, max(lower, optimum.upper))
+
+    def located(self, finding: Finding, request: int, name: str, members: Iterable[int]) -> Finding:
+        """The finding, with the request a and the set that it is about."""
+        ids = [self.instance.ids[b] for b in sorted(members)]
+        listed = ", ".join(ids[:_MOST_NAMED] + ["…"] * (len(ids) > _MOST_NAMED))
+        place = f"for a = {self.instance.ids[request]} and {name} = {{{listed}}}"
+        return replace(finding, detail=f"{finding.detail}, {place}")

@@ -1,0 +1,95 @@
+"""Approximation bounds, the paper's and anyone's: optimum ≤ bound(μ, λ) × weight."""
+
+import math
+import numbers
+import reprlib
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from experiments.claims.bracket import Bracket, at_most
+from experiments.claims.finding import Finding, Verdict
+from experiments.claims.replay import OVER_BUDGET, ROUNDING, Replay, blamed, in_doubt
+from mwfs.guarantee import Guarantee, Measure
+from mwfs.paper.independence import Mu
+
+# A float bound is trusted to this share of its value.
+_FLOAT_ERROR = Fraction(1, 10**14)
+_SIMPLE_DENOMINATOR = 10_000
+
+
+class UnusableBound(Exception):
+    """A bound or premise function raised, or returned no number."""
+
+
+def bound_at(guarantee: Guarantee, mu: int, channels: int) -> Bracket | None:
+    """The bound as an exact number, or None where it is infinite and so claims nothing."""
+    call = f"bound({mu}, {channels})"
+    try:
+        value: object = guarantee.bound(mu, channels)
+    except (Exception, SystemExit) as error:
+        raise UnusableBound(f"{call} raised {type(error).__name__}: {error}") from error
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return Bracket.exactly(Fraction(int(value.numerator), int(value.denominator)))
+    if isinstance(value, Decimal) and value.is_finite():
+        return Bracket.exactly(Fraction(value))
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        if value == math.inf:
+            return None
+        if math.isfinite(value):
+            return _meant_by(float(value))
+    raise UnusableBound(f"{call} returned {reprlib.repr(value)}, which is not a number")
+
+
+def _meant_by(value: float) -> Bracket:
+    """2 * (1 + 2 * (1 - 1 / 3)) means 14/3, on whichever side of it the float fell."""
+    given = Fraction(value)
+    simple, error = given.limit_denominator(_SIMPLE_DENOMINATOR), abs(given) * _FLOAT_ERROR
+    if abs(simple - given) <= error:
+        return Bracket.exactly(simple)
+    return Bracket(given - error, given + error)
+
+
+def bound_over(guarantee: Guarantee, mu: Mu, channels: int) -> Bracket | None:
+    """The bound for every μ of the bracket: a user's need not grow with μ."""
+    values = [bound_at(guarantee, value, channels) for value in range(mu.lower, mu.upper + 1)]
+    finite = [value for value in values if value is not None]
+    if not finite:
+        return None
+    if len(finite) < len(values):
+        raise UnusableBound(f"μ is {mu.lower} to {mu.upper}, and the bound is infinite for some")
+    return Bracket(min(value.lower for value in finite), max(value.upper for value in finite))
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What an algorithm reached, and what it could have. Only a paper variant has a replay."""
+
+    weight: Fraction
+    optimum: Bracket
+    replay: Replay | None
+
+
+def judge_guarantee(guarantee: Guarantee, bound: Bracket, outcome: Outcome) -> Finding:
+    def judge(weight: Fraction) -> Finding:
+        if not weight:
+            # Any one request is feasible, so the optimum is positive.
+            detail = "false: the weight is 0, and the optimum is not"
+            return Finding(guarantee.claim, Verdict.VIOLATED, math.inf, detail)
+        ratio = outcome.optimum * (1 / weight)
+        return at_most(guarantee.claim, ratio, bound, "optimum / weight {} ≤ bound {}")
+
+    finding = judge(outcome.weight)
+    if finding.verdict is not Verdict.VIOLATED or outcome.replay is None:
+        return finding
+    # The comparison was exact, but the variant chose its requests with the help of floats.
+    is_narrow = judge(outcome.weight * (1 + ROUNDING)).verdict is not Verdict.VIOLATED
+    run = outcome.replay.run
+    if run is None:
+        return in_doubt(finding, OVER_BUDGET)
+    exact = judge(run.weight)
+    if is_narrow and exact.verdict is not Verdict.VIOLATED:
+        return exact
+    if is_narrow and guarantee.measure is Measure.ILIN:
+        return in_doubt(finding, "the LP's rounding may explain the gap")
+    return blamed(finding, exact.verdict is Verdict.VIOLATED)

@@ -1,0 +1,108 @@
+"""§2's upper bounds on χ*: the scheduler's length, smallest-last, and inequality (1)."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from experiments.claims import oracle
+from experiments.claims.bracket import Bracket, at_most
+from experiments.claims.finding import Finding, Verdict, pooled
+from experiments.claims.loads import earlier_in, largest_load, loads
+from experiments.claims.replay import OVER_BUDGET, blamed, in_doubt, spare_steps
+from mwfs import Instance, InvalidSchedule
+from mwfs.checker import check_schedule
+from mwfs.compiled import Array
+from mwfs.paper.scheduler import greedy_schedule, smallest_last_order
+
+# Σ (degree + 1)² of the requests that are scheduled and ordered. The claims hold for every set
+# of requests, so a larger instance is represented by a connected part of it.
+SAMPLE_STEPS = 2_000_000
+# Numbers beyond 64 bits run uncompiled.
+_UNCOMPILED_SLOWDOWN = 50
+
+
+def inductivity_findings(instance: Instance) -> list[Finding]:
+    sample = _sample(instance)
+    order = smallest_last_order(sample, np.arange(len(sample)))
+    lengths = [_scheduler_length(sample, each) for each in (sample.ordering, order)]
+    return [
+        pooled("scheduler_length", lengths),
+        _least_inductivity(sample, order),
+        inequality_1(sample, order, sample.ticks, sample.resolution),
+    ]
+
+
+def _sample(instance: Instance) -> Instance:
+    budget = SAMPLE_STEPS // (_UNCOMPILED_SLOWDOWN if instance.ticks.dtype.hasobject else 1)
+    degrees = instance.conflicts.degrees
+    if ((degrees + 1) ** 2).sum() <= budget:
+        return instance
+    members = nearest(instance, busiest(instance), budget // 100)
+    # No request has more neighbours in a part than that part has members.
+    while ((np.minimum(degrees[members] + 1, len(members))) ** 2).sum() > budget:
+        members = members[: len(members) * 3 // 4]
+    return instance.subset(members)
+
+
+def busiest(instance: Instance) -> int:
+    everything = np.ones(len(instance.conflicts.indices), bool)
+    return int(loads(instance, everything, instance.ticks).argmax())
+
+
+def nearest(instance: Instance, start: int, most: int) -> Array:
+    """Up to `most` requests, breadth first from `start`."""
+    found, seen = [start], {start}
+    for a in found:
+        if len(found) >= most:
+            break
+        fresh = [b for b in instance.neighbours(a).tolist() if b not in seen]
+        found += fresh
+        seen.update(fresh)
+    return np.array(found[:most])
+
+
+def _inductivity(instance: Instance, order: Array, ticks: Array, resolution: int) -> Bracket:
+    return Bracket.exactly(largest_load(instance, earlier_in(instance, order), ticks, resolution))
+
+
+def _scheduler_length(instance: Instance, order: Array) -> Finding:
+    schedule = greedy_schedule(instance, order)
+    try:
+        check_schedule(instance, order, schedule, within=schedule.length)
+    except InvalidSchedule as fault:
+        return Finding("scheduler_length", Verdict.VIOLATED, None, f"invalid schedule: {fault}")
+    limit = _inductivity(instance, order, instance.ticks, instance.resolution)
+    return at_most("scheduler_length", Bracket.exactly(schedule.length), limit, "length {} ≤ Δ {}")
+
+
+def _least_inductivity(instance: Instance, order: Array) -> Finding:
+    """In any set some request comes last, so the set's least load is a lower bound on Δ*."""
+    in_order = loads(instance, earlier_in(instance, order), instance.ticks)[order]
+    found = Bracket.exactly(Fraction(int(in_order.max()), instance.channels * instance.resolution))
+    inside = np.zeros(len(instance), bool)
+    inside[order[: in_order.argmax() + 1]] = True
+    floor = loads(instance, inside[instance.conflicts.indices], instance.ticks)[inside].min()
+    if floor == in_order.max():
+        return Finding("smallest_last", Verdict.HOLDS, 1.0)
+    if spare_steps(instance, smallest_last=True) < 0:
+        return in_doubt(Finding("smallest_last", Verdict.VIOLATED), OVER_BUDGET)
+    problem = oracle.Problem.of(instance)
+    least = Bracket.exactly(oracle.inductivity(problem, oracle.smallest_last(problem)))
+    return at_most("smallest_last", found, least, "its Δ {} ≤ the Δ of another ordering {}")
+
+
+def inequality_1(instance: Instance, order: Array, ticks: Array, resolution: int) -> Finding:
+    """For the demands `ticks / resolution`, of which `order` is said to be smallest-last."""
+    limit = 2 * largest_load(instance, instance.orientation, ticks, resolution)
+    finding = at_most(
+        "inequality_1",
+        _inductivity(instance, order, ticks, resolution),
+        Bracket.exactly(limit),
+        "Δ in smallest-last order {} ≤ twice the largest in-load {}",
+    )
+    if finding.verdict is Verdict.HOLDS or spare_steps(instance, smallest_last=True) < 0:
+        return finding
+    problem = oracle.Problem.of(instance)
+    d = {a: Fraction(tick, resolution) for a, tick in enumerate(ticks.tolist())}
+    least = oracle.inductivity(problem, oracle.smallest_last(problem, d), d)
+    return blamed(finding, least > 2 * oracle.largest_in_load(problem, d))
