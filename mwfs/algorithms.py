@@ -1,13 +1,13 @@
 """The one kind of thing that built-in algorithms and users' plug-ins both are."""
 
 import inspect
-import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, replace
 from typing import Any, overload
 
 import numpy as np
 
+from mwfs import clock
 from mwfs.checker import check, check_schedule, check_selection
 from mwfs.compiled import Array
 from mwfs.errors import InputError, InvalidSchedule
@@ -44,7 +44,7 @@ class Algorithm:
         self, instance: Instance, settings: Settings, scheduler: Scheduler = smallest_last_schedule
     ) -> Solution:
         """As a call, but `scheduler` gives a bare selection its schedule."""
-        started = time.perf_counter()
+        started = clock.now()
         scoped = instance.restricted(self.scope)
         if not len(scoped):
             found: Any = Solution(np.empty(0, np.int64), Schedule.of(), 0.0, complete=True)
@@ -52,7 +52,7 @@ class Algorithm:
             found = self.function(scoped, settings) if self.reads else self.function(scoped)
         if not isinstance(found, Solution):
             found = _scheduled(scoped, found, scheduler)
-        seconds = time.perf_counter() - started
+        seconds = clock.now() - started
         selected, schedule = check_selection(scoped, found.selected), found.schedule
         if scoped is not instance:
             # Positions must be in range before they can be translated.

@@ -1,10 +1,9 @@
 """How an algorithm is asked to run."""
 
 import math
-import time
 from dataclasses import dataclass
 
-from mwfs import limits
+from mwfs import clock, limits
 from mwfs.errors import InputError
 
 
@@ -35,12 +34,12 @@ class Deadline:
     """A moment some seconds from now."""
 
     def __init__(self, seconds: float) -> None:
-        self._end = time.perf_counter() + seconds
+        self._end = clock.now() + seconds
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self._end - time.perf_counter())
+        return max(0.0, self._end - clock.now())
 
     @property
     def passed(self) -> bool:
-        return time.perf_counter() >= self._end
+        return clock.now() >= self._end
