@@ -4,5 +4,7 @@ The names in `__all__` are the public interface. Submodules are private and may 
 """
 
 from baselines.knapsacks import knapsack
+from baselines.optimum.shortest import ShortestSchedule, schedule_selection, shortest_schedule
+from baselines.optimum.solver import exact
 
-__all__ = ["knapsack"]
+__all__ = ["ShortestSchedule", "exact", "knapsack", "schedule_selection", "shortest_schedule"]

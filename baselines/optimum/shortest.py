@@ -87,7 +87,11 @@ def _shortened(
 
 
 def schedule_selection(instance: Instance, selected: Array, time_limit: float) -> Schedule:
-    """A schedule of a plug-in's selection in one unit of time, or `InvalidSchedule` saying why not."""
+    """A schedule of these requests in one unit of time.
+
+    Raises `InvalidSchedule`, naming the requests to blame, if there provably is none, and
+    `TimeoutError` if that could not be decided in time.
+    """
     deadline, members = Deadline(time_limit), check_selection(instance, selected)
     schedule = smallest_last_schedule(instance, members)
     if schedule.length <= 1:
@@ -95,7 +99,7 @@ def schedule_selection(instance: Instance, selected: Array, time_limit: float) -
     try:
         verdict = Scheduler(Workload.of(instance), deadline).decide(members)
     except OutOfTime:
-        raise InvalidSchedule(
+        raise TimeoutError(
             f"it could not be decided in {time_limit:g} s whether the {len(members)} selected "
             f"requests fit in one unit of time: raise the time limit, or return a Solution"
         ) from None
