@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from experiments.claims.bracket import Bracket
-from experiments.claims.finding import Finding, Optimum
+from experiments.claims.finding import Finding, Optimum, Verdict
 from experiments.claims.loads import earlier_in
 from mwfs import Instance, Scope, measure_mu
 from mwfs.compiled import Array
@@ -58,7 +58,9 @@ class Evidence:
         return Bracket(lower, max(lower, optimum.upper))
 
     def located(self, finding: Finding, request: int, name: str, members: Iterable[int]) -> Finding:
-        """The finding, with the request a and the set that it is about."""
+        """The finding, with the request a and the set that it is about, unless it holds."""
+        if finding.verdict is Verdict.HOLDS:
+            return finding
         ids = [self.instance.ids[b] for b in sorted(members)]
         listed = ", ".join(ids[:_MOST_NAMED] + ["…"] * (len(ids) > _MOST_NAMED))
         place = f"for a = {self.instance.ids[request]} and {name} = {{{listed}}}"

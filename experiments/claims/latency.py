@@ -1,0 +1,102 @@
+"""§2's claims about χ*, each on a few sets that are small enough for χ* to be computed."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+import baselines
+from experiments.claims.bracket import Bracket, at_most
+from experiments.claims.compatible import bit_masks
+from experiments.claims.evidence import Evidence
+from experiments.claims.finding import Finding, Verdict, pooled
+from experiments.claims.inductivity import busiest, nearest
+from experiments.claims.loads import counted_neighbours, loads
+from mwfs import Instance, Scope
+from mwfs.guarantee import Measure
+from mwfs.paper.bounds import mu_lambda
+from mwfs.paper.scheduler import smallest_last_schedule
+
+# The budget is this size. The time limit is only a safety net, which such sets stay far from.
+SET_SIZE = 10
+_TIME_LIMIT = 10.0
+_WORDING = "the sum {} ≤ μ_λ χ*(B) {}"
+
+
+def theorem_2_1(claim: str, evidence: Evidence, measure: Measure) -> Finding:
+    """On the most loaded request's neighbourhood, and on the best feasible set known."""
+    instance, inward = evidence.instance, evidence.inward(measure)
+    factor = evidence.mu_lambda(measure)
+
+    def around(a: int, inside: np.ndarray) -> Finding:
+        neighbours, factors = counted_neighbours(instance, inward, a)
+        pairs = [*zip(neighbours.tolist(), factors.tolist(), strict=True), (a, instance.channels)]
+        terms = {b: scaled * int(instance.ticks[b]) for b, scaled in pairs if inside[b]}
+        members = sorted(terms, key=terms.__getitem__, reverse=True)[:SET_SIZE]
+        total = Bracket.exactly(_in_time(instance, sum(terms[b] for b in members)))
+        finding = at_most(claim, total, factor * _least_length(instance, members), _WORDING)
+        return evidence.located(finding, a, "B", members)
+
+    everything = np.ones(len(instance), bool)
+    findings = [around(int(loads(instance, inward, instance.ticks).argmax()), everything)]
+    feasible = evidence.optima[Scope.ALL].selected
+    if len(feasible):
+        inside = np.zeros(len(instance), bool)
+        inside[feasible] = True
+        load = loads(instance, inward, np.where(inside, instance.ticks, 0))
+        a = int(load.argmax())
+        findings.append(around(a, inside))
+        # χ* of a feasible set is at most 1, whatever its size. That can only refute.
+        total = Bracket.exactly(_in_time(instance, int(load[a])))
+        whole = at_most(claim, total, factor, "the sum {} ≤ μ_λ {}, although χ*(B) ≤ 1")
+        if whole.verdict is Verdict.VIOLATED:
+            findings.append(evidence.located(whole, a, "B", feasible.tolist()))
+    return pooled(claim, findings)
+
+
+def scheduler_approximation(evidence: Evidence) -> Finding:
+    """On the requests around the busiest one, with the α* and the β* of those requests."""
+    whole = evidence.instance
+    part = whole.subset(nearest(whole, busiest(whole), SET_SIZE))
+    length = smallest_last_schedule(part, np.arange(len(part))).length
+    alpha = least_blin(bit_masks(part, list(range(len(part))))[0])
+
+    def factor(beta: int) -> Fraction:
+        return min(mu_lambda(alpha, part.channels), 2 * mu_lambda(beta, part.channels))
+
+    # β* lies from 1 to α*, since an ordering is an orientation too.
+    limit = Bracket(factor(1), factor(alpha)) * _least_length(part, range(len(part)))
+    wording = "the length {} ≤ the factor times χ* {}"
+    return at_most("scheduler_approximation", Bracket.exactly(length), limit, wording)
+
+
+def least_blin(conflicts: list[int]) -> int:
+    """α* of a graph in bit masks: the request of least local independence can always go last."""
+
+    @cache
+    def independence(among: int) -> int:
+        if not among:
+            return 0
+        first = among.bit_length() - 1
+        rest = among ^ 1 << first
+        return max(independence(rest), 1 + independence(rest & ~conflicts[first]))
+
+    left, least = (1 << len(conflicts)) - 1, 1
+    while left:
+        size, last = min((independence(conflicts[a] & left), a) for a in _members(left))
+        left, least = left ^ 1 << last, max(least, size)
+    return least
+
+
+def _members(mask: int) -> Iterator[int]:
+    return (a for a in range(mask.bit_length()) if mask >> a & 1)
+
+
+def _in_time(instance: Instance, load: int) -> Fraction:
+    return Fraction(load, instance.channels * instance.resolution)
+
+
+def _least_length(instance: Instance, members: Iterable[int]) -> Bracket:
+    shortest = baselines.shortest_schedule(instance.subset(list(members)), time_limit=_TIME_LIMIT)
+    return Bracket(shortest.lower, shortest.upper)
