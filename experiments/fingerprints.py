@@ -6,7 +6,7 @@ from functools import cache
 from importlib import metadata, util
 from pathlib import Path
 
-_NUMERIC_LIBRARIES = ("numpy", "scipy", "numba", "highspy", "ortools", "pulp")
+NUMERIC_LIBRARIES = ("numpy", "scipy", "numba", "highspy", "ortools", "pulp")
 
 
 def fingerprint(*parts: object) -> str:
@@ -38,5 +38,5 @@ def version_of(distribution: str) -> str | None:
 
 @cache
 def of_built_in_code() -> str:
-    versions = [version_of(library) for library in _NUMERIC_LIBRARIES]
+    versions = [version_of(library) for library in NUMERIC_LIBRARIES]
     return fingerprint(of_package("mwfs"), of_package("baselines"), versions)

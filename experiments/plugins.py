@@ -76,7 +76,9 @@ def code_fingerprint(file: Path, folder: Path | None = None, module: str = "") -
     return fingerprints.fingerprint(fingerprints.of_file(file), sources, versions)
 
 
-def imported_by(file: Path, folder: Path | None = None, module: str = "") -> tuple[dict[str, Path], set[str]]:
+def imported_by(
+    file: Path, folder: Path | None = None, module: str = ""
+) -> tuple[dict[str, Path], set[str]]:
     """The user's modules by name, and the other libraries. Imports inside functions count."""
     search = [str(folder or file.absolute().parent), *sys.path]
     helpers: dict[str, Path] = {}

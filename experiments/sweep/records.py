@@ -111,6 +111,7 @@ class AuditRecord:
     stamp: str  # a fingerprint of the claims' code and of the optima that they were given
     findings: list[list[Any]]  # claim, verdict, closeness and detail
     columns: Mapping[str, Any]
+    failure: str = ""  # why they could not be checked
 
 
 @dataclass(frozen=True)

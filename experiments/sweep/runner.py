@@ -13,6 +13,7 @@ import psutil
 
 from experiments.sweep.jobs import Job
 from experiments.sweep.messages import Failed
+from experiments.sweep.provenance import usable_cores
 from experiments.sweep.records import AuditRecord, Call, InstanceRecord, ResultRecord
 from experiments.sweep.store import Store
 from experiments.sweep.supervisor import Limits, Stopped, Supervisor
@@ -23,12 +24,25 @@ _SECONDS_BETWEEN_REFRESHES = 2.0
 _MEMORY_SHARE = 0.8
 
 
+def workers_that_fit(workers: int, threads: int) -> int:
+    """With more threads than cores, time limits and running times would mean nothing."""
+    cores = usable_cores()
+    fitting = max(1, min(workers, cores // threads))
+    if fitting < workers:
+        logging.getLogger("mwfs").info(
+            f"using {fitting} worker(s), not {workers}: each has {threads} thread(s), "
+            f"and this machine has {cores} core(s)"
+        )
+    return fitting
+
+
 def run_tasks(
     tasks: Sequence[Task],
     store: Store,
     workers: int,
     folder: str,
     advance: Callable[[int], None] = lambda rows: None,
+    goes_on: Callable[[], bool] = lambda: True,
 ) -> None:
     """`folder` is where relative paths start. `advance` is told of each finished row."""
     workers = min(workers, len(tasks))
@@ -36,9 +50,11 @@ def run_tasks(
     stop, waiting = threading.Event(), iter(tasks)
     with ThreadPoolExecutor(max(workers, 1)) as pool:
         try:
-            lanes = [_Lane(store, Supervisor(stop, folder), memory, advance) for _ in range(workers)]
+            lanes = [
+                _Lane(store, Supervisor(stop, folder), memory, advance) for _ in range(workers)
+            ]
             running = {pool.submit(lane.work, waiting) for lane in lanes}
-            while running:
+            while running and goes_on():
                 ended, running = wait(running, _SECONDS_BETWEEN_REFRESHES, FIRST_EXCEPTION)
                 for lane in ended:
                     lane.result()
@@ -92,7 +108,9 @@ class _Lane:
             self._held = record.digest
         except Failed as failure:
             message = f"the instance could not be drawn: {failure.message}"
-            record = InstanceRecord(time.time(), key, task.seed, failure.status, message, "", {}, {})
+            record = InstanceRecord(
+                time.time(), key, task.seed, failure.status, message, "", {}, {}
+            )
             payload = b""
         self._store.add(record, payload)
         return task.instance(self._store)
@@ -127,7 +145,7 @@ class _Lane:
             for subject, audit in audits.items():
                 if isinstance(audit, Failed):
                     # With no stamp, the next sweep tries again.
-                    record = AuditRecord(time.time(), subject, "", [], {"failure": audit.message})
+                    record = AuditRecord(time.time(), subject, "", [], {}, audit.message)
                 else:
                     record = AuditRecord(time.time(), subject, stamp, *audit)
                 self._store.add(record)

@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -42,7 +43,9 @@ class Store:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: type | None, error: BaseException | None, _: TracebackType | None) -> None:
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, _: TracebackType | None
+    ) -> None:
         with self._lock:
             if self._writer:
                 self._writer.close()
@@ -106,6 +109,9 @@ class Store:
         answers = [result for result in found if result.answers(call.time_limit)]
         failures = [r for r in found if r.status != Status.OK and r.time_limit == call.time_limit]
         return min(answers or failures, key=_precedence, default=None)
+
+    def results(self, instance: str, calls: Iterable[Call]) -> list[tuple[Call, ResultRecord]]:
+        return [(call, result) for call in calls if (result := self.result(instance, call))]
 
     def audit(self, subject: str) -> AuditRecord | None:
         return self._audits.get(subject)

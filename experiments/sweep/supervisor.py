@@ -127,7 +127,9 @@ class Supervisor:
             if now > counted + _SECONDS_BETWEEN_CENSUSES:
                 counted = now
                 self._count_family()
-            if compiling_since is None and (failure := self._breach(current, now - began, baseline)):
+            if compiling_since is None and (
+                failure := self._breach(current, now - began, baseline)
+            ):
                 self.close()
                 return failure
         raise Stopped

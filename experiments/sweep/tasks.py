@@ -34,14 +34,24 @@ class Task:
             yield from ((job, call) for call in optimum_calls(job.request, instance))
 
     def optima(self, store: Store, instance: InstanceRecord) -> dict[Scope, Interval]:
-        results = [(call, store.result(instance.digest, call)) for _, call in self.calls(instance)]
-        return intervals(instance, [(call, result) for call, result in results if result])
+        calls = (call for _, call in self.calls(instance))
+        return intervals(instance, store.results(instance.digest, calls))
 
     def missing_rows(self, store: Store) -> int:
         if not (instance := self.instance(store)):
             return self.rows
         calls = [call for job in self.jobs for call in job.request.calls]
         return sum(not solved(store, instance, call) for call in calls)
+
+    def most_seconds(self, store: Store) -> float:
+        """The time limits of the missing calls, together."""
+        if instance := self.instance(store):
+            calls = [call for _, call in self.calls(instance) if not solved(store, instance, call)]
+        else:
+            calls = [call for job in self.jobs for call in job.request.calls]
+            calls += [job.request.optimum.on(c.scope) for job in self.jobs for c in calls]
+            calls += [job.request.optimum for job in self.jobs]
+        return sum(limit for _, limit in {(call.key, call.time_limit) for call in calls})
 
     def is_done(self, store: Store) -> bool:
         instance = self.instance(store)
@@ -71,7 +81,9 @@ def stamp_of(optima: dict[Scope, Interval]) -> str:
     return fingerprints.fingerprint(code, [(i.lower, i.upper) for i in optima.values()])
 
 
-def unaudited(store: Store, instance: InstanceRecord, job: Job, stamp: str) -> dict[str, str | None]:
+def unaudited(
+    store: Store, instance: InstanceRecord, job: Job, stamp: str
+) -> dict[str, str | None]:
     """The subjects whose claims are not checked against these optima, each with its algorithm."""
     subjects: dict[str, str | None] = {instance.digest: None}
     for call in job.request.calls:

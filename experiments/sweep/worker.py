@@ -24,8 +24,17 @@ from experiments.sweep.messages import Compiling, Done, Failed, Notice, Started
 from experiments.sweep.optima import Interval
 from experiments.sweep.records import Call, InstanceRecord, ResultRecord, Status
 from experiments.sweep.segments import packed
-from mwfs import Algorithm, InputError, Instance, InvalidSchedule, Scope, Settings, Solution, clock
-from mwfs import formats
+from mwfs import (
+    Algorithm,
+    InputError,
+    Instance,
+    InvalidSchedule,
+    Scope,
+    Settings,
+    Solution,
+    clock,
+    formats,
+)
 
 _SET_CHILD_SUBREAPER = 36
 

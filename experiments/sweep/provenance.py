@@ -1,0 +1,77 @@
+"""What a study records about the command, the code and the machine that made it."""
+
+import json
+import os
+import platform
+import subprocess
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import asdict
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from experiments import fingerprints
+from experiments.configs.run import RunConfig
+
+_PACKAGES = ("mwfs", *fingerprints.NUMERIC_LIBRARIES, "pandas", "hydra-core")
+
+
+def provenance(command: str, configs: Iterable[RunConfig]) -> dict[str, Any]:
+    """The fields of `study.Sweep`."""
+    return {
+        "started": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
+        "command": command,
+        "configs": [asdict(config) for config in configs],
+        "versions": versions(),
+        "revision": revision(),
+        "machine": machine(),
+    }
+
+
+def versions() -> dict[str, str]:
+    installed = {name: fingerprints.version_of(name) for name in _PACKAGES}
+    return {"python": platform.python_version()} | {k: v for k, v in installed.items() if v}
+
+
+def revision() -> str:
+    """The git commit of this code, or failing that, a hash of its source."""
+    root = Path(__file__).parents[2]
+    # Without this test, git would describe whichever repository holds the environment.
+    if (root / ".git").exists():
+        with suppress(OSError, subprocess.SubprocessError):
+            describe = ["git", "describe", "--always", "--dirty", "--abbrev=12", "--exclude=*"]
+            return subprocess.check_output(
+                describe, cwd=root, text=True, stderr=subprocess.DEVNULL, timeout=10
+            ).strip()
+    with suppress(metadata.PackageNotFoundError, KeyError):
+        origin = metadata.distribution("mwfs").read_text("direct_url.json") or "{}"
+        return json.loads(origin)["vcs_info"]["commit_id"][:12]
+    packages = map(fingerprints.of_package, ("mwfs", "baselines", "experiments"))
+    return f"source-{fingerprints.fingerprint(*packages)}"
+
+
+def machine() -> dict[str, Any]:
+    return {
+        "system": f"{platform.system()} {platform.machine()}",
+        "processor": _processor(),
+        "cores": usable_cores(),
+        "memory": f"{psutil.virtual_memory().total / 2**30:.0f} GiB",
+    }
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _processor() -> str:
+    with suppress(OSError), open("/proc/cpuinfo", encoding="utf-8") as lines:
+        for line in lines:
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or "unknown"
