@@ -6,5 +6,14 @@ The names in `__all__` are the public interface. Submodules are private and may 
 from baselines.knapsacks import knapsack
 from baselines.optimum.shortest import ShortestSchedule, schedule_selection, shortest_schedule
 from baselines.optimum.solver import exact
+from baselines.slots.algorithms import slot_cpsat, slot_milp
 
-__all__ = ["ShortestSchedule", "exact", "knapsack", "schedule_selection", "shortest_schedule"]
+__all__ = [
+    "ShortestSchedule",
+    "exact",
+    "knapsack",
+    "schedule_selection",
+    "shortest_schedule",
+    "slot_cpsat",
+    "slot_milp",
+]

@@ -1,0 +1,83 @@
+"""`slot_cpsat` and `slot_milp`: one model and one start, given to two solvers."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+import mwfs
+from baselines.cpsat import Outcome
+from baselines.slots.grid import Grid
+from baselines.slots.model import build_model
+from baselines.slots.program import maximise
+from baselines.slots.with_cpsat import solve_with_cpsat
+from baselines.slots.with_pulp import solve_with_pulp
+from mwfs import Instance, Schedule, Settings, Solution
+from mwfs.settings import Deadline
+
+_READS = ("time_limit", "slots", "seed", "threads")
+_START_SHARE = 0.25  # of the time limit, at most
+_START_EFFORT = 0.25
+# Past these, a solver gets no further than loading the model, in gigabytes of memory.
+MOST_ENTRIES = 3_000_000
+_MOST_ENTRIES_PER_SECOND = 500_000
+
+
+@mwfs.algorithm(reads=_READS)
+def slot_cpsat(instance: Instance, settings: Settings) -> Solution:
+    """The best schedule in equal time slots, by CP-SAT. It can fall short of the true optimum.
+
+    The solution is `complete` if no schedule in these slots is better.
+
+    >>> thirds = Instance.from_conflicts(["1/3"] * 3, 1, [(0, 1), (0, 2), (1, 2)])
+    >>> slot_cpsat(thirds).weight, slot_cpsat(thirds, slots=2).weight
+    (3.0, 2.0)
+    """
+    return _best_in_slots(instance, settings, solve_with_cpsat)
+
+
+@mwfs.algorithm(reads=_READS)
+def slot_milp(instance: Instance, settings: Settings) -> Solution:
+    """As `slot_cpsat`, through PuLP and HiGHS: a cross-check."""
+    return _best_in_slots(instance, settings, solve_with_pulp)
+
+
+def _best_in_slots(
+    instance: Instance, settings: Settings, solve: Callable[..., Outcome]
+) -> Solution:
+    deadline, n = Deadline(settings.time_limit), len(instance)
+    grid = Grid.of(instance, settings.slots)
+    if settings.slots is not None:
+        grid.refuse_if_huge()
+    start = _start(grid, settings)
+    if len(start.selected) == n:
+        return _solution(grid, start.schedule, complete=True)
+    most_entries = min(MOST_ENTRIES, int(_MOST_ENTRIES_PER_SECOND * deadline.remaining))
+    model = build_model(grid, most_entries, deadline)
+    if model is None:
+        logging.getLogger("mwfs").warning(
+            f"the slot model, of {grid.variables:,} variables, is too large to solve in "
+            f"{settings.time_limit:g} s: the result is its heuristic start"
+        )
+        return _solution(grid, start.schedule, complete=False)
+    cells = grid.cells_of(start.schedule)
+    values = np.append(cells.any(axis=(1, 2)), cells).astype(np.int64)
+    units = instance.weight_units[0]
+    solver = partial(solve, settings=settings, deadline=deadline)
+    best = maximise(model.program, units // np.gcd.reduce(units), values, solver)
+    return _solution(grid, grid.schedule_of(best.values[n:]), complete=best.optimal)
+
+
+def _start(grid: Grid, settings: Settings) -> Solution:
+    limit = _START_SHARE * settings.time_limit
+    found = mwfs.improved(grid.rounded, time_limit=limit, seed=settings.seed, effort=_START_EFFORT)
+    # With thousands of slots `improved` keeps a grid of its own. The paper's schedulers never do.
+    return found if grid.holds(found.schedule) else mwfs.general_ordering(grid.rounded)
+
+
+def _solution(grid: Grid, schedule: Schedule, complete: bool) -> Solution:
+    instance, selected = grid.instance, np.unique(schedule.requests)
+    # A solver's bound holds for these slots only. All that bounds the true optimum is everything.
+    bound = float(instance.weight_of(selected)) if len(selected) == len(instance) else None
+    return Solution(selected, grid.trimmed(schedule), bound, complete)

@@ -1,0 +1,58 @@
+"""A program solved by CP-SAT."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from baselines.cpsat import Outcome, run_cpsat
+from baselines.slots.program import Program
+from mwfs.compiled import Array
+from mwfs.settings import Deadline, Settings
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import CpModel
+
+_ROWS_BETWEEN_CLOCKS = 1_000
+_PARAMETERS = {}
+
+
+def solve_with_cpsat(
+    program: Program, objective: Array, start: Array, settings: Settings, deadline: Deadline
+) -> Outcome:
+    from ortools.sat.python.cp_model import CpModel
+
+    model = CpModel()
+    _add_variables(model, program.highest)
+    if not _add_rows(model, program, deadline):
+        return Outcome()
+    scored = np.flatnonzero(objective)
+    model.proto.objective.vars.extend(scored.tolist())
+    model.proto.objective.coeffs.extend((-objective[scored]).tolist())
+    model.proto.objective.scaling_factor = -1
+    model.proto.solution_hint.vars.extend(range(len(start)))
+    model.proto.solution_hint.values.extend(start.tolist())
+    return run_cpsat(model, deadline, seed=settings.seed, threads=settings.threads, **_PARAMETERS)
+
+
+def _add_variables(model: "CpModel", highest: Array) -> None:
+    # Parsing text is several times quicker than a call for each variable.
+    model.proto.merge_text_format("".join(f"variables{{domain:[0,{h}]}}" for h in highest.tolist()))
+
+
+def _add_rows(model: "CpModel", program: Program, deadline: Deadline) -> bool:
+    matrix, constraints = program.matrix, model.proto.constraints
+    starts = matrix.indptr.tolist()
+    other_than_one = np.diff(np.append(0, np.cumsum(matrix.data != 1))[matrix.indptr])
+    at_most_one = ((other_than_one == 0) & (program.limits == 1) & ~program.is_equation).tolist()
+    for row, limit in enumerate(program.limits.tolist()):
+        if row % _ROWS_BETWEEN_CLOCKS == 0 and deadline.passed:
+            return False
+        entries = slice(starts[row], starts[row + 1])
+        if at_most_one[row]:
+            constraints.add().at_most_one.literals.extend(matrix.indices[entries].tolist())
+            continue
+        linear = constraints.add().linear
+        linear.vars.extend(matrix.indices[entries].tolist())
+        linear.coeffs.extend(matrix.data[entries].tolist())
+        linear.domain.extend([limit if program.is_equation[row] else -(2**62), limit])
+    return True
