@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel
 
 _ROWS_BETWEEN_CLOCKS = 1_000
-_PARAMETERS = {}
+# The model is tight as it is built. On its many interchangeable cells, presolving, probing and
+# looking for symmetry take longer than the search, and are slow to notice the time limit.
+_PARAMETERS = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}
 
 
 def solve_with_cpsat(
