@@ -48,11 +48,13 @@ class Relaxation:
         for items, rows in self._rows.split(labels, stale[labels]):
             watch(deadline)
             search = self._search(items, rows, deadline)
-            self._lower(items, search.bound)
             if search.finished or search.chosen.any():
                 self.chosen[items] = search.chosen
             if not search.finished:
+                self._lower(items, search.bound)
                 raise OutOfTime
+            # Item by item, since tiny pieces may be batched otherwise next time.
+            self._ceilings[items] = self._gains[items] * search.chosen
             self._solved[items] = True
 
     def _search(self, items: Array, rows: Rows, deadline: Deadline) -> Search:
