@@ -33,7 +33,7 @@ def audit_instance(evidence: Evidence) -> list[Finding]:
     return [
         *_both_parts("theorem_2_1", theorem_2_1, evidence),
         *_both_parts("lemma_2_2", lemma_2_2, evidence),
-        *inductivity_findings(evidence.instance),
+        *inductivity_findings(evidence),
         scheduler_approximation(evidence),
         *(_section_6(bound, evidence) for bound in MU_BOUNDS),
     ]

@@ -35,8 +35,11 @@ class Bracket:
 
 
 def _readable(value: Fraction) -> str:
-    if max(abs(value.numerator), value.denominator) < 10**6:
+    if value.denominator == 1 and abs(value) < 10**12:
         return str(value)
+    if max(abs(value.numerator), value.denominator) < 10**6:
+        decimal = f"{float(value):g}"
+        return decimal if Fraction(decimal) == value else f"{value} ≈ {decimal}"
     return f"{Context(prec=12).divide(Decimal(value.numerator), Decimal(value.denominator)):g}"
 
 

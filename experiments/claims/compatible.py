@@ -13,9 +13,9 @@ from mwfs.checker import check_schedule
 from mwfs.compiled import Array
 from mwfs.guarantee import Measure
 
-REQUESTS_SEARCHED = 6
+REQUESTS_SEARCHED = 4
 NEIGHBOURS_SEARCHED = 64
-STEPS_EACH = 200
+STEPS_EACH = 128
 
 
 def lemma_2_2(claim: str, evidence: Evidence, measure: Measure) -> Finding:

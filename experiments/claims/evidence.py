@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from experiments.claims.bracket import Bracket
 from experiments.claims.finding import Finding, Optimum, Verdict
@@ -36,6 +37,11 @@ class Evidence:
     def mu_lambda(self, measure: Measure, scope: Scope = Scope.ALL) -> Bracket:
         mu, channels = self.mu(measure, scope), self.instance.channels
         return Bracket(mu_lambda(mu.lower, channels), mu_lambda(mu.upper, channels))
+
+    @cached_property
+    def busiest(self) -> int:
+        """The request with the most conflicts: where a sample of a large instance begins."""
+        return int(self.instance.conflicts.degrees.argmax())
 
     def section_6_mu(self, measure: Measure) -> int | None:
         """§6's constant. It covers each class too, which inherits the ordering and the arcs."""

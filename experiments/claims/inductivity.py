@@ -6,6 +6,7 @@ import numpy as np
 
 from experiments.claims import oracle
 from experiments.claims.bracket import Bracket, at_most
+from experiments.claims.evidence import Evidence
 from experiments.claims.finding import Finding, Verdict, pooled
 from experiments.claims.loads import earlier_in, largest_load, loads
 from experiments.claims.replay import OVER_BUDGET, blamed, in_doubt, spare_steps
@@ -16,13 +17,13 @@ from mwfs.paper.scheduler import greedy_schedule, smallest_last_order
 
 # Σ (degree + 1)² of the requests that are scheduled and ordered. The claims hold for every set
 # of requests, so a larger instance is represented by a connected part of it.
-SAMPLE_STEPS = 2_000_000
+SAMPLE_STEPS = 500_000
 # Numbers beyond 64 bits run uncompiled.
 _UNCOMPILED_SLOWDOWN = 50
 
 
-def inductivity_findings(instance: Instance) -> list[Finding]:
-    sample = _sample(instance)
+def inductivity_findings(evidence: Evidence) -> list[Finding]:
+    sample = _sample(evidence)
     order = smallest_last_order(sample, np.arange(len(sample)))
     lengths = [_scheduler_length(sample, each) for each in (sample.ordering, order)]
     return [
@@ -32,21 +33,17 @@ def inductivity_findings(instance: Instance) -> list[Finding]:
     ]
 
 
-def _sample(instance: Instance) -> Instance:
+def _sample(evidence: Evidence) -> Instance:
+    instance = evidence.instance
     budget = SAMPLE_STEPS // (_UNCOMPILED_SLOWDOWN if instance.ticks.dtype.hasobject else 1)
     degrees = instance.conflicts.degrees
     if ((degrees + 1) ** 2).sum() <= budget:
         return instance
-    members = nearest(instance, busiest(instance), budget // 100)
+    members = nearest(instance, evidence.busiest, budget // 200)
     # No request has more neighbours in a part than that part has members.
     while ((np.minimum(degrees[members] + 1, len(members))) ** 2).sum() > budget:
         members = members[: len(members) * 3 // 4]
     return instance.subset(members)
-
-
-def busiest(instance: Instance) -> int:
-    everything = np.ones(len(instance.conflicts.indices), bool)
-    return int(loads(instance, everything, instance.ticks).argmax())
 
 
 def nearest(instance: Instance, start: int, most: int) -> Array:

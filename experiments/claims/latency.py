@@ -1,6 +1,7 @@
 """§2's claims about χ*, each on a few sets that are small enough for χ* to be computed."""
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 
@@ -11,9 +12,10 @@ from experiments.claims.bracket import Bracket, at_most
 from experiments.claims.compatible import bit_masks
 from experiments.claims.evidence import Evidence
 from experiments.claims.finding import Finding, Verdict, pooled
-from experiments.claims.inductivity import busiest, nearest
+from experiments.claims.inductivity import nearest
 from experiments.claims.loads import counted_neighbours, loads
 from mwfs import Instance, Scope
+from mwfs.compiled import Array
 from mwfs.guarantee import Measure
 from mwfs.paper.bounds import mu_lambda
 from mwfs.paper.scheduler import smallest_last_schedule
@@ -29,13 +31,15 @@ def theorem_2_1(claim: str, evidence: Evidence, measure: Measure) -> Finding:
     instance, inward = evidence.instance, evidence.inward(measure)
     factor = evidence.mu_lambda(measure)
 
-    def around(a: int, inside: np.ndarray) -> Finding:
+    def around(a: int, inside: Array) -> Finding:
         neighbours, factors = counted_neighbours(instance, inward, a)
         pairs = [*zip(neighbours.tolist(), factors.tolist(), strict=True), (a, instance.channels)]
         terms = {b: scaled * int(instance.ticks[b]) for b, scaled in pairs if inside[b]}
         members = sorted(terms, key=terms.__getitem__, reverse=True)[:SET_SIZE]
         total = Bracket.exactly(_in_time(instance, sum(terms[b] for b in members)))
-        finding = at_most(claim, total, factor * _least_length(instance, members), _WORDING)
+        finding = at_most(claim, total, factor * _rough_length(instance, members), _WORDING)
+        if finding.verdict is not Verdict.HOLDS:
+            finding = at_most(claim, total, factor * _least_length(instance, members), _WORDING)
         return evidence.located(finding, a, "B", members)
 
     everything = np.ones(len(instance), bool)
@@ -57,16 +61,18 @@ def theorem_2_1(claim: str, evidence: Evidence, measure: Measure) -> Finding:
 
 def scheduler_approximation(evidence: Evidence) -> Finding:
     """On the requests around the busiest one, with the α* and the β* of those requests."""
-    whole = evidence.instance
-    part = whole.subset(nearest(whole, busiest(whole), SET_SIZE))
-    length = smallest_last_schedule(part, np.arange(len(part))).length
-    alpha = least_blin(bit_masks(part, list(range(len(part))))[0])
+    instance = evidence.instance
+    members = nearest(instance, evidence.busiest, SET_SIZE).tolist()
+    least = _rough_length(instance, members)
+    length, alpha = least.upper, least_blin(bit_masks(instance, members)[0])
+    if least.lower != length:
+        least = _least_length(instance, members)
 
     def factor(beta: int) -> Fraction:
-        return min(mu_lambda(alpha, part.channels), 2 * mu_lambda(beta, part.channels))
+        return min(mu_lambda(alpha, instance.channels), 2 * mu_lambda(beta, instance.channels))
 
     # β* lies from 1 to α*, since an ordering is an orientation too.
-    limit = Bracket(factor(1), factor(alpha)) * _least_length(part, range(len(part)))
+    limit = Bracket(factor(1), factor(alpha)) * least
     wording = "the length {} ≤ the factor times χ* {}"
     return at_most("scheduler_approximation", Bracket.exactly(length), limit, wording)
 
@@ -97,6 +103,23 @@ def _in_time(instance: Instance, load: int) -> Fraction:
     return Fraction(load, instance.channels * instance.resolution)
 
 
-def _least_length(instance: Instance, members: Iterable[int]) -> Bracket:
-    shortest = baselines.shortest_schedule(instance.subset(list(members)), time_limit=_TIME_LIMIT)
+def _rough_length(instance: Instance, members: list[int]) -> Bracket:
+    """χ*, from the fullest node or clique to the greedy schedule in smallest-last order."""
+    members = sorted(members, key=instance.ticks.__getitem__, reverse=True)
+    ticks, conflicts = instance.ticks[members].tolist(), bit_masks(instance, members)[0]
+    at_node: Counter[int] = Counter()
+    for tick, ends in zip(ticks, instance.endpoints[members].tolist(), strict=True):
+        at_node.update(dict.fromkeys(ends, tick))
+    fullest = max(at_node.values()) * instance.channels
+    for total, common in zip(ticks, conflicts, strict=True):
+        for b in _members(common):
+            if common >> b & 1:
+                total, common = total + ticks[b], common & conflicts[b]
+        fullest = max(fullest, total)
+    schedule = smallest_last_schedule(instance, np.array(members))
+    return Bracket(_in_time(instance, fullest), schedule.length)
+
+
+def _least_length(instance: Instance, members: list[int]) -> Bracket:
+    shortest = baselines.shortest_schedule(instance.subset(members), time_limit=_TIME_LIMIT)
     return Bracket(shortest.lower, shortest.upper)

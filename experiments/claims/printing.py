@@ -1,16 +1,21 @@
 """The ledger in a terminal."""
 
 import textwrap
+from dataclasses import astuple
 from typing import TYPE_CHECKING, Any
 
-from experiments.claims.finding import Verdict
-from experiments.claims.tally import NEVER_TESTED, ledger
+from experiments.claims.bracket import Bracket
+from experiments.claims.evidence import Evidence
+from experiments.claims.finding import Audit, Claim, Verdict
+from experiments.claims.tally import NEVER_TESTED, ledger, tallied
+from mwfs import Solution
 from mwfs.guarantee import Origin
 
 if TYPE_CHECKING:
     import pandas as pd
     from rich.console import Console
 
+    from experiments.claims.examination import Examination
     from experiments.study import Study
 
 _HEADINGS = {
@@ -29,13 +34,51 @@ _LEGEND = (
 
 def print_ledger(study: "Study", console: "Console", brief: bool = False) -> None:
     """Every claim with its statement, or if `brief`, the totals and whatever did not hold."""
-    print_tally(ledger(study), study.findings, console, brief)
+    _print_table(ledger(study), study.findings, _Screen(console), brief)
 
 
-def print_tally(
-    table: "pd.DataFrame", findings: "pd.DataFrame", console: "Console", brief: bool
+def print_examination(
+    examination: "Examination", claims: list[Claim], console: "Console", brief: bool = False
 ) -> None:
-    screen = _Screen(console)
+    """Each algorithm's result on one instance, and then the ledger of these claims."""
+    import pandas as pd
+
+    screen, evidence = _Screen(console), examination.evidence
+    instance, names = evidence.instance, {claim.name for claim in claims}
+    for name, audit in examination.audits.items():
+        screen.paragraph(f"{name}: {_result(evidence, examination.solutions[name], audit)}")
+    if examination.audits:
+        screen.line("")
+    findings = pd.DataFrame(
+        [
+            (instance.digest, "", algorithm, *astuple(finding))
+            for algorithm, finding in examination.findings()
+            if finding.claim in names
+        ],
+        columns=["instance", "row", "algorithm", "claim", "verdict", "closeness", "detail"],
+    )
+    listed = pd.DataFrame(map(astuple, claims), columns=["claim", "statement", "origin"])
+    _print_table(tallied(listed, findings, rows=findings), findings, screen, brief)
+
+
+def _result(evidence: Evidence, solution: Solution, audit: Audit) -> str:
+    if not len(evidence.instance.members(solution.scope)):
+        return "no request is in its scope"
+    weight = Bracket.exactly(evidence.instance.weight_of(solution.selected))
+    optimum = evidence.optimum(solution.scope)
+    text = f"weight {weight}, optimum {optimum}"
+    if audit.bound is None:
+        return text
+    mu = audit.mu if audit.mu == audit.mu_lower else f"{audit.mu_lower} to {audit.mu}"
+    text += f", μ {mu}, bound {audit.bound:.6g}"
+    if audit.bound_section_6 is not None:
+        text += f" (by §6: μ {audit.mu_section_6}, bound {audit.bound_section_6:.6g})"
+    return text
+
+
+def _print_table(
+    table: "pd.DataFrame", findings: "pd.DataFrame", screen: "_Screen", brief: bool
+) -> None:
     is_open = table["status"].isin([Verdict.VIOLATED, Verdict.UNDECIDED])
     shown = table[is_open] if brief else table
     width = max(map(len, ["claim", *shown["claim"]]))
@@ -89,7 +132,7 @@ def _totals(table: "pd.DataFrame") -> str:
         for verdict in (Verdict.HOLDS, Verdict.VIOLATED, Verdict.UNDECIDED)
     )
     return (
-        f"Of {len(table)} claims: {held} held wherever tested, {violated} violated, "
+        f"Claims: {held} held wherever tested, {violated} violated, "
         f"{undecided} undecided somewhere, {counts.get(NEVER_TESTED, 0)} never tested."
     )
 

@@ -19,9 +19,9 @@ from mwfs.paper.variants import Trace
 
 PROOF_CLAIMS = {
     "light_ordering": ("claim_3_2", "claim_3_3"),
-    "light_orientation": ("claim_3_2", "claim_3_5", "claim_3_6"),
+    "light_orientation": ("claim_3_2", "claim_3_5", "claim_3_6", "inequality_1"),
     "heavy_ordering": ("claim_4_2", "claim_4_3"),
-    "heavy_orientation": ("claim_4_2", "claim_4_5", "claim_4_6"),
+    "heavy_orientation": ("claim_4_2", "claim_4_5", "claim_4_6", "inequality_1"),
 }
 # A sum of fractions with more denominators than this is bracketed instead.
 _MOST_TERMS = 500

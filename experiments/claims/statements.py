@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import mwfs
 from experiments.claims.finding import Claim
+from experiments.claims.proofs import PROOF_CLAIMS
 from mwfs import Algorithm
 from mwfs.guarantee import Guarantee, Origin
 from mwfs.paper.bounds import MU_BOUNDS
@@ -66,6 +67,12 @@ def claims_of(algorithms: Iterable[Algorithm] = ()) -> list[Claim]:
     for claim in claims + built_in + _guarantees(algorithms):
         by_name.setdefault(claim.name, claim)
     return sorted(by_name.values(), key=lambda claim: list(Origin).index(claim.origin))
+
+
+def concerns(algorithm: Algorithm, claim: str) -> bool:
+    """Whether the claim is a guarantee of this algorithm, or a step in the proof of one."""
+    own = [guarantee.claim for guarantee in algorithm.guarantees]
+    return claim in (*own, *PROOF_CLAIMS.get(algorithm.name, ()))
 
 
 def _of_paper(statements: dict[str, str]) -> list[Claim]:

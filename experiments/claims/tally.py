@@ -22,8 +22,9 @@ def ledger(study: "Study") -> "pd.DataFrame":
 
 
 def tallied(
-    claims: "pd.DataFrame", findings: "pd.DataFrame", results: "pd.DataFrame"
+    claims: "pd.DataFrame", findings: "pd.DataFrame", rows: "pd.DataFrame"
 ) -> "pd.DataFrame":
+    """As `ledger`. Of `rows`, only the columns `instance` and `row` are read."""
     import pandas as pd
 
     findings = findings.astype(dict.fromkeys(("claim", "instance", "verdict"), str))
@@ -53,7 +54,7 @@ def tallied(
     table["closest"] = closest["closeness"]
     table["closest_instance"] = closest["instance"].astype("string")
     # A claim about the instance alone has no row. Any row of that instance leads to it.
-    rows = results.drop_duplicates("instance").astype({"instance": str}).set_index("instance")
+    rows = rows.drop_duplicates("instance").astype({"instance": str}).set_index("instance")
     own = closest["row"].astype("string").replace("", pd.NA)
     table["closest_row"] = own.fillna(closest["instance"].map(rows["row"]).astype("string"))
     return table.join(claims[["origin", "statement"]].reindex(names, fill_value="")).reset_index()

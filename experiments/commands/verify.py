@@ -1,0 +1,167 @@
+"""`mwfs verify`: the claims ledger of a study, or of one instance file."""
+
+import argparse
+import logging
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from experiments.commands import Parser
+
+if TYPE_CHECKING:
+    from mwfs import Algorithm, Instance, Solution
+
+_SETTINGS = ("time_limit", "slots", "effort", "seed")
+_FOR_A_FILE = ("algorithm", "plugin", "solution", "optimum_time_limit", *_SETTINGS)
+
+_notices = logging.getLogger("mwfs")
+
+
+def main(argv: list[str]) -> int:
+    options = _parser().parse_args(argv)
+
+    from mwfs import InputError
+
+    if not options.path.exists():
+        raise InputError(
+            f"{options.path} does not exist: name a study's folder or an instance file"
+        )
+    if not options.path.is_dir():
+        return _verify_file(options)
+    for name in _FOR_A_FILE:
+        if getattr(options, name) is not None:
+            flag = "--" + name.replace("_", "-")
+            raise InputError(f"{flag} is for an instance file, and {options.path} is a folder")
+    return _verify_study(options)
+
+
+def _parser() -> Parser:
+    parser = Parser(
+        "verify",
+        "Print the claims ledger of a study from its stored findings, or solve one instance file\n"
+        "and check every claim on it. The exit code is 1 if a claim is violated.",
+        "mwfs verify out\n  mwfs verify witness.json -a heaviest --plugin mine.py",
+    )
+    parser.add_argument("path", type=Path, metavar="DIR|FILE", help="a study, or an instance file")
+    parser.add_argument(
+        "--claim", action="append", metavar="NAME", help="only this claim (repeatable)"
+    )
+    parser.add_argument(
+        "--brief", action="store_true", help="only the totals, and what did not hold"
+    )
+    file = parser.add_argument_group("for an instance file")
+    file.add_argument(
+        "-a",
+        "--algorithm",
+        action="append",
+        metavar="NAME",
+        help="what to run (repeatable; default: every algorithm that claims a bound)",
+    )
+    file.add_argument("--plugin", action="append", metavar="FILE", help="your own algorithms")
+    file.add_argument(
+        "--solution",
+        action="append",
+        metavar="FILE",
+        help="judge this solution in place of a new run of its algorithm; any solution also "
+        "counts towards the optimum (repeatable)",
+    )
+    for flag, kind, metavar, meaning in (
+        ("--time-limit", float, "S", "seconds for one algorithm (default: 60)"),
+        ("--optimum-time-limit", float, "S", "seconds for one optimum (default: --time-limit)"),
+        ("--slots", int, "T", "of the slot models"),
+        ("--effort", float, "E", "of improved"),
+        ("--seed", int, "N", "of the algorithms"),
+    ):
+        file.add_argument(flag, type=kind, metavar=metavar, help=meaning)
+    return parser
+
+
+def _verify_study(options: argparse.Namespace) -> int:
+    from rich.console import Console
+
+    from experiments import claims
+    from experiments.sweep.loading import open_study
+
+    study = shown = open_study(options.path)
+    if options.claim:
+        _check_names("claim", options.claim, list(study.claims["claim"]))
+        listed, found = (t[t["claim"].isin(options.claim)] for t in (study.claims, study.findings))
+        shown = replace(study, claims=listed, findings=found)
+    claims.print_ledger(shown, Console(), options.brief)
+    try:
+        claims.save_violations(study, options.path)
+    except OSError as error:
+        _notices.warning(f"the violating instances could not be saved: {error}")
+    if failed := int((study.results["status"] != "ok").sum()):
+        _notices.warning(f"{failed:,} run(s) failed, so no claim was checked on them")
+    is_unchecked = study.results["status"].eq("ok") & study.results["message"].ne("")
+    for message in study.results.loc[is_unchecked, "message"].dropna().unique()[:3]:
+        _notices.warning(f"a run finished, but {message}")
+    return int((shown.findings["verdict"] == claims.Verdict.VIOLATED).any())
+
+
+def _verify_file(options: argparse.Namespace) -> int:
+    from rich.console import Console
+
+    from experiments import catalogue
+    from experiments.claims import Verdict, claims_of
+    from experiments.claims.examination import examine
+    from experiments.claims.printing import print_examination
+    from mwfs import InputError, Settings, formats
+
+    given = {name: getattr(options, name) for name in _SETTINGS}
+    settings = Settings(**{name: value for name, value in given.items() if value is not None})
+    if options.optimum_time_limit is not None and not 0 < options.optimum_time_limit < float("inf"):
+        raise InputError("--optimum-time-limit must be a positive number of seconds")
+    known = catalogue.load_algorithms(options.plugin or ())
+    listed = claims_of(known.values())
+    _check_names("claim", options.claim or [], [claim.name for claim in listed])
+    instance = formats.instance_from_json(_text(options.path), str(options.path))
+    solutions = [_solution(instance, path, known) for path in options.solution or ()]
+    algorithms = _algorithms(options, known)
+    examination = examine(instance, algorithms, settings, solutions, options.optimum_time_limit)
+
+    names = set(options.claim or (finding.claim for _, finding in examination.findings()))
+    shown = [claim for claim in listed if claim.name in names]
+    print_examination(examination, shown, Console(), options.brief)
+    for name, message in examination.failures.items():
+        _notices.error(f"{name} failed: {message}")
+    verdicts = [finding.verdict for _, finding in examination.findings() if finding.claim in names]
+    return int(Verdict.VIOLATED in verdicts or bool(examination.failures))
+
+
+def _algorithms(options: argparse.Namespace, known: "dict[str, Algorithm]") -> "list[Algorithm]":
+    from experiments.claims.statements import concerns
+
+    if options.algorithm:
+        _check_names("algorithm", options.algorithm, list(known))
+        return [known[name] for name in dict.fromkeys(options.algorithm)]
+    if options.claim:
+        return [a for a in known.values() if any(concerns(a, claim) for claim in options.claim)]
+    return [algorithm for algorithm in known.values() if algorithm.guarantees]
+
+
+def _solution(instance: "Instance", path: str, known: "dict[str, Algorithm]") -> "Solution":
+    from mwfs import InputError, check, formats
+
+    solution = formats.solution_from_json(instance, _text(path), path)
+    check(instance, solution)
+    author = known.get(solution.algorithm)
+    if author and not set(solution.selected) <= set(instance.members(author.scope)):
+        raise InputError(f"{path} is not by {author.name}, which selects {author.scope} requests")
+    return replace(solution, scope=author.scope) if author else solution
+
+
+def _text(path: str | Path) -> str:
+    from mwfs.formats.files import decode, read_bytes
+
+    return decode(read_bytes(path), str(path))
+
+
+def _check_names(kind: str, names: list[str], known: list[str]) -> None:
+    from experiments.configs.spelling import did_you_mean
+    from mwfs import InputError
+
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no {kind} {name!r}. {did_you_mean(name, known)}")
