@@ -23,6 +23,7 @@ from experiments import fingerprints
 from experiments.cli import show_notices
 from experiments.configs.composing import environment, run_hydra
 from experiments.configs.run import RunConfig
+from experiments.sweep.provenance import usable_cores
 from experiments.sweep.runner import run_tasks, workers_that_fit
 from experiments.sweep.store import Store
 from experiments.sweep.tasks import Task
@@ -51,7 +52,8 @@ def launch(
     folder.mkdir(parents=True)
     work = folder / "work.pickle"
     work.write_bytes(pickle.dumps(list(batches.values())))
-    job = _Job(study, work, os.getcwd(), config.workers, config.threads, _code())
+    workers = _workers_of_a_job(config, launcher, len(batches))
+    job = _Job(study, work, os.getcwd(), workers, config.threads, _code())
     _register(config, launcher, folder)
     try:
         with _counting(tasks, store, advance), _surroundings(launcher), redirect_stdout(sys.stderr):
@@ -89,6 +91,14 @@ class _Job:
                 run_tasks(tasks, store, workers, self.working_folder, goes_on=self.work.exists)
 
 
+def _workers_of_a_job(config: RunConfig, launcher: DictConfig, jobs: int) -> int:
+    """Jobs that run side by side on this machine share its cores."""
+    if not launcher._target_.endswith((".JoblibLauncher", ".LocalLauncher")):
+        return config.workers
+    at_once = launcher.n_jobs if 0 < launcher.get("n_jobs", 0) < jobs else jobs
+    return max(1, min(config.workers, usable_cores() // (at_once * config.threads)))
+
+
 def _code() -> str:
     return fingerprints.of_built_in_code() + fingerprints.of_package("experiments")
 
@@ -100,6 +110,8 @@ def _register(config: RunConfig, launcher: DictConfig, folder: Path) -> None:
     hydra = {
         "sweep": {"dir": str(folder).replace("${", "\\${"), "subdir": "."},
         "output_subdir": None,
+        # Standard output is for the tables.
+        "hydra_logging": {"root": {"level": "WARNING", "handlers": []}},
         "job": {"name": "mwfs", "chdir": False},
     }
     keys = {key: value for key, value in asdict(config).items() if isinstance(value, int | float)}
