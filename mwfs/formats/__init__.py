@@ -1,7 +1,7 @@
 """Networks, instances and solutions in the forms that users keep them in."""
 
-from mwfs.formats.networks import instance_from_json
-from mwfs.formats.solutions import solution_from_json
+from mwfs.formats.networks import instance_from_json, read_instance, read_network
+from mwfs.formats.solutions import read_solution, solution_from_json
 from mwfs.formats.writing import (
     instance_to_json,
     solution_to_json,
@@ -12,6 +12,9 @@ from mwfs.formats.writing import (
 __all__ = [
     "instance_from_json",
     "instance_to_json",
+    "read_instance",
+    "read_network",
+    "read_solution",
     "solution_from_json",
     "solution_to_json",
     "write_instance",

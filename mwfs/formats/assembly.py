@@ -11,9 +11,10 @@ import numpy as np
 from mwfs.errors import InputError
 from mwfs.formats import cells
 from mwfs.formats.files import notices
+from mwfs.formats.nearby import close_pairs, usual_length
 from mwfs.formats.table import counted, shown
 from mwfs.model import validation
-from mwfs.model.geometry import RIM, link_lengths
+from mwfs.model.geometry import RIM, Interference, link_lengths
 from mwfs.model.instance import Instance
 from mwfs.model.network import Network
 
@@ -29,6 +30,7 @@ class Options:
     radius_factor: float | None = None
     interference: str | None = None
     demand: Any = None
+    link_length: float | None = None
 
     def __post_init__(self) -> None:
         if self.channels is not None:
@@ -37,8 +39,8 @@ class Options:
             validation.geometric_mode(self.interference)
         if self.radius is not None and self.radius_factor is not None:
             raise InputError("give a radius or a radius factor, not both")
-        for name in ("radius", "radius_factor"):
-            check_length(name, getattr(self, name))
+        for name in ("radius", "radius_factor", "link_length"):
+            _check_length(name, getattr(self, name))
         if self.demand is not None:
             self.exact_demand()
 
@@ -52,9 +54,16 @@ class Options:
         return demand
 
 
-def check_length(name: str, value: Any) -> None:
+def _check_length(name: str, value: Any) -> None:
     if value is not None and not (isinstance(value, Real) and 0 <= float(value) < math.inf):
         raise InputError(f"the {name.replace('_', ' ')} is {value}: it must be finite, 0 or more")
+
+
+def users_instance(network: Network, options: Options, source: str) -> Instance:
+    """As `assemble`, for a network that may lack links or radii, or have radii that surprise."""
+    network = _with_ranges(_with_links(network, options.link_length, source), options, source)
+    notice_short_radii(network, source)
+    return assemble(network, Options(options.channels, demand=options.demand), source)
 
 
 def assemble(network: Network, options: Options, source: str) -> Instance:
@@ -78,6 +87,23 @@ def assemble(network: Network, options: Options, source: str) -> Instance:
         return network.instance(channels or 1)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+
+
+def _with_links(network: Network, length: float | None, source: str) -> Network:
+    if network.endpoints is not None:
+        if length is not None:
+            raise InputError(f"a link length is for nodes alone, and {source} has its own requests")
+        return network
+    assert network.positions is not None
+    reach = usual_length(network.positions) if length is None else length
+    links = close_pairs(network.positions, reach)
+    if not len(links):
+        raise InputError(f"{source} has no two nodes within {reach:g}: raise --link-length")
+    notices.warning(
+        f"{source} holds nodes and no links: each pair at most {reach:g} apart is a request, "
+        f"{len(links):,} in all (see --link-length)"
+    )
+    return replace(network, endpoints=links)
 
 
 def _with_ranges(network: Network, options: Options, source: str) -> Network:
@@ -107,13 +133,19 @@ def _with_ranges(network: Network, options: Options, source: str) -> Network:
     return replace(network, radii=radii, interference=options.interference or network.interference)
 
 
-def notice_short_radii(positions: Any, endpoints: Any, radii: Any, ids: Any, source: str) -> None:
-    """`radii` has a column for each end that interferes."""
-    lengths, least = link_lengths(positions, endpoints), radii.min(axis=1, initial=math.inf)
+def notice_short_radii(network: Network, source: str) -> None:
+    if network.positions is None or network.endpoints is None or network.radii is None:
+        return
+    lengths = link_lengths(network.positions, network.endpoints)
+    radii = validation.radii(network.radii, len(lengths))
+    least = (
+        radii[:, 0] if network.interference == Interference.UNIDIRECTIONAL else radii.min(axis=1)
+    )
     if len(short := np.flatnonzero(least * RIM < lengths)):
         a = short[0]
+        name = shown(network.ids[a] if network.ids else f"r{a}")
         notices.warning(
             f"{source} has {counted(len(short), 'link')} with a radius shorter than the link, such "
-            f"as {shown(ids[a] if ids else f'r{a}')} (radius {least[a]:g}, length {lengths[a]:g}): "
+            f"as {name} (radius {least[a]:g}, length {lengths[a]:g}): "
             "the bounds on μ of §6 do not apply, though the measured μ does"
         )

@@ -52,15 +52,15 @@ def floats(table: Table, column: str, span: Span) -> Array:
     cells: Any = table.respelt.get(column, table.columns[column])
     try:
         plain = max(map(len, cells), default=0) <= limits.MAX_DIGITS
-        values = np.fromiter(map(float if plain else _float, cells), float, len(cells))
+        values = np.fromiter(map(float if plain else to_float, cells), float, len(cells))
     except (TypeError, ValueError):
-        values = np.fromiter(map(_float, cells), float, len(cells))
+        values = np.fromiter(map(to_float, cells), float, len(cells))
     outside = ~((values >= span.low) & (values <= span.high))
     table.fault(np.flatnonzero(outside), _bad_number(table, column, span.words))
     return values
 
 
-def _float(cell: str | None) -> float:
+def to_float(cell: str | None) -> float:
     try:
         return float(exact(cell)) if cell else math.nan
     except InputError:

@@ -49,35 +49,47 @@ def read_bytes(path: PathLike) -> bytes:
     return b"".join(chunks)
 
 
-def decode(data: bytes, source: str) -> str:
-    """The text of a file, by its byte-order mark, else as UTF-8, else as Windows-1252."""
+def decode(data: bytes, source: str, encoding: str | None = None) -> str:
+    """The text of a file, with Unix line ends. `encoding` is for one that is not Unicode."""
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"{source} is {kind}")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked(data))
+    unicode = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked(data))
     try:
-        text = data.decode(encoding)
+        text = data.decode(unicode)
     except UnicodeDecodeError as error:
-        if encoding != "utf-8" or data.startswith(codecs.BOM_UTF8) or b"\0" in data:
+        if unicode != "utf-8" or b"\0" in data:
             raise InputError(
-                f"{source} is not text: byte {error.start:,} is not valid {encoding.upper()}"
+                f"{source} is not text: byte {error.start:,} is not valid {unicode.upper()}"
             ) from None
-        text = codecs.charmap_decode(data, "strict", _WINDOWS)[0]
-        notices.warning(
-            f"{source} is not UTF-8, so it is read as Windows-1252. "
-            "If names look wrong, save it as UTF-8"
-        )
+        text = _from_code_page(data, source, encoding)
     # Joined files have marks in the middle, and DOS programs end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{source} is not text: it holds zero bytes")
     if not text or text.isspace():
         raise InputError(f"{source} is empty")
-    return text
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _from_code_page(data: bytes, source: str, encoding: str | None) -> str:
+    if encoding is None:
+        notices.warning(
+            f"{source} is not UTF-8, so it is read as Windows-1252. If names look wrong, "
+            "save it as UTF-8 or give its code page, as in --encoding cp1251"
+        )
+        # A file edited on two systems has some of each.
+        return data.decode("utf-8", "surrogateescape").translate(_WINDOWS)
+    try:
+        return data.decode(encoding)
+    except LookupError:
+        raise InputError(f"{encoding!r} is not an encoding, such as cp1251 or shift_jis") from None
+    except ValueError as error:
+        raise InputError(f"{source} is not {encoding} text: {error}") from None
 
 
 # Windows reads the five bytes that its code page leaves out as Latin-1 does.
-_WINDOWS = {b: ord(bytes([b]).decode("cp1252", "ignore") or chr(b)) for b in range(256)}
+_WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 
 
 def _unmarked(data: bytes) -> str:

@@ -1,11 +1,176 @@
 """The one reader of users' networks, whatever their format."""
 
-from mwfs.formats.assembly import Options, assemble
-from mwfs.formats.files import reading
+import os
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+from pathlib import Path
+
+from mwfs.errors import InputError
+from mwfs.formats.assembly import Options, assemble, notice_short_radii, users_instance
+from mwfs.formats.delimited import read_grid
+from mwfs.formats.dimacs import is_dimacs, network_from_dimacs
+from mwfs.formats.files import PathLike, decode, notices, read_bytes, reading
+from mwfs.formats.grid import Grid
+from mwfs.formats.headers import Kind
+from mwfs.formats.headless import with_header
 from mwfs.formats.instance_json import network_from_json
+from mwfs.formats.links import SKIP_ADVICE, read_links
+from mwfs.formats.nodes import Nodes, read_nodes
+from mwfs.formats.table import Table, refuse_faults
+from mwfs.formats.tabulation import tabulate
+from mwfs.formats.workbook import Workbook, is_workbook
 from mwfs.model.instance import Instance
+from mwfs.model.network import Network
+
+
+def read_instance(
+    path: PathLike,
+    nodes: PathLike | None = None,
+    *,
+    channels: int | None = None,
+    radius: float | None = None,
+    radius_factor: float | None = None,
+    interference: str | None = None,
+    demand: Fraction | float | str | None = None,
+    link_length: float | None = None,
+    skip_bad_rows: bool = False,
+    encoding: str | None = None,
+) -> Instance:
+    """Read an instance file, a DIMACS graph, a table of links with its `nodes`, or nodes alone.
+
+    An option replaces what the file says. `radius_factor` is in link lengths. With nodes alone,
+    each pair at most `link_length` apart is a request. `encoding` is for text that is not Unicode.
+    """
+    options = Options(channels, radius, radius_factor, interference, demand, link_length)
+    with reading(path):
+        network = _read(path, nodes, skip_bad_rows, encoding)
+        return users_instance(network, options, str(path))
+
+
+def read_network(
+    links: PathLike | None,
+    nodes: PathLike | None = None,
+    *,
+    skip_bad_rows: bool = False,
+    encoding: str | None = None,
+) -> Network:
+    """What the files say and no more. `links` may be any file that `read_instance` takes."""
+    with reading(links or nodes):
+        network = _read(links, nodes, skip_bad_rows, encoding)
+    notice_short_radii(network, str(links or nodes))
+    return network
 
 
 def instance_from_json(text: str, source: str = "the instance") -> Instance:
     with reading(source):
         return assemble(network_from_json(text, source), Options(), source)
+
+
+class File:
+    """A workbook or a text, by its content rather than its name."""
+
+    def __init__(self, path: PathLike, encoding: str | None = None) -> None:
+        self.source, data = str(path), read_bytes(path)
+        self.book = Workbook(data, self.source) if is_workbook(data) else None
+        self.text = "" if self.book else decode(data, self.source, encoding)
+
+    @property
+    def is_json(self) -> bool:
+        named = Path(self.source).suffix.lower() == ".json" and not self.book
+        return named or self.text[:1000].lstrip().startswith("{")
+
+    def grid(self, *kinds: Kind) -> Grid:
+        if self.book is None:
+            text, self.text = self.text, ""
+            return read_grid(text, self.source)
+        sheets = (self.book.sheet(kind) for kind in kinds)
+        found = next((sheet for sheet in sheets if sheet is not None), None)
+        return self.book.only_sheet(kinds[0]) if found is None else found
+
+
+def _read(
+    links: PathLike | None, nodes: PathLike | None, skip_bad_rows: bool, encoding: str | None
+) -> Network:
+    if links is None or (nodes is not None and os.path.realpath(links) == os.path.realpath(nodes)):
+        if nodes is None:
+            raise InputError("a network needs a file of links, a file of nodes, or both")
+        file = File(nodes, encoding)
+        if links is None or file.book is None:
+            return _without_links(file, skip_bad_rows)
+        nodes = None
+    else:
+        file = File(links, encoding)
+    if whole := _whole_network(file, skip_bad_rows):
+        if nodes is not None:
+            raise InputError(f"{links} is not a table of links, so it takes no nodes from {nodes}")
+        return whole
+    grid = file.grid(Kind.LINKS, Kind.NODES)
+    places = None
+    if nodes is not None:
+        places = _node_grid(File(nodes, encoding))
+    elif file.book and grid.kind != Kind.NODES:
+        places = file.book.sheet(Kind.NODES)
+    return network_of(grid, places, skip_bad_rows)
+
+
+def _whole_network(file: File, skip_bad_rows: bool) -> Network | None:
+    if file.is_json:
+        return network_from_json(file.text, file.source)
+    if not file.book and is_dimacs(file.text, file.source):
+        return network_from_dimacs(file.text, file.source, skip_bad_rows)
+    return None
+
+
+def _node_grid(file: File) -> Grid:
+    if file.is_json:
+        raise InputError(f"{file.source} is JSON, but nodes come from a table, such as id,x,y")
+    return file.grid(Kind.NODES)
+
+
+def _without_links(file: File, skip_bad_rows: bool) -> Network:
+    return _whole_network(file, skip_bad_rows) or network_of(
+        None, file.grid(Kind.NODES), skip_bad_rows
+    )
+
+
+def network_of(
+    links: Grid | None, places: Grid | None, skip_bad_rows: bool, numbered: bool = False
+) -> Network:
+    """`links` may turn out to hold nodes. If `numbered`, nodes without ids count from 0."""
+    if links is not None and places is None:
+        links = _headed(links, [Kind.LINKS, Kind.NODES])
+        if links.kind == Kind.NODES:
+            links, places = None, links
+    nodes = None if places is None else read_nodes(_table(places, Kind.NODES), skip_bad_rows)
+    if links is None:
+        assert nodes is not None
+        refuse_faults([nodes.table], SKIP_ADVICE)
+        return Network(nodes.positions, node_ids=[str(name) for name in nodes.ids])
+    if nodes is not None and not numbered:
+        _require_ids(nodes)
+    table = _table(links, Kind.LINKS, set(nodes.ids) if nodes and not links.header else ())
+    del links, places
+    network = read_links(table, nodes, skip_bad_rows, SKIP_ADVICE)
+    if nodes is None:
+        radii = "" if network.radii is None else ", and its radii are unused"
+        notices.warning(
+            f"{table.source} comes without coordinates (see --nodes): "
+            f"only links that share a node conflict{radii}"
+        )
+    return network
+
+
+def _headed(grid: Grid, kinds: Sequence[Kind], nodes: Collection[str | None] = ()) -> Grid:
+    return grid if grid.header else with_header(grid, kinds, nodes)
+
+
+def _table(grid: Grid, kind: Kind, nodes: Collection[str | None] = ()) -> Table:
+    return tabulate(_headed(grid, [kind], nodes), kind)
+
+
+def _require_ids(nodes: Nodes) -> None:
+    if "id" not in nodes.table.columns:
+        raise InputError(
+            f"{nodes.table.source} has no id column, so nothing says which node a link means: "
+            "add one (it may be called id, node or name)"
+        )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mwfs import limits
 from mwfs.compiled import Array
 from mwfs.formats import cells
 from mwfs.formats.files import notices
@@ -29,6 +30,7 @@ class Nodes:
 
 def read_nodes(table: Table, skip_bad_rows: bool = False) -> Nodes:
     """The table's nodes. Unless they are skipped, its faults are left for the caller to refuse."""
+    limits.refuse_above(len(table), 2 * limits.MAX_REQUESTS, f"nodes in {table.source}")
     named = "id" in table.columns
     ids = cells.unique_ids(table, "node") if named else [str(u) for u in range(len(table))]
     on_earth = "latitude" in table.columns
@@ -48,6 +50,14 @@ def read_nodes(table: Table, skip_bad_rows: bool = False) -> Nodes:
     if on_earth and len(positions) and not table.fault_count:
         positions = _metres(positions, table.source)
     return Nodes(table, ids, positions)
+
+
+def look_like_degrees(x: Array, y: Array) -> bool:
+    """A small patch far from the origin, as a town is on the globe."""
+    if not (len(x) and len(y)):
+        return False
+    near, far = sorted([np.abs(x).max(), np.abs(y).max()])
+    return bool(near <= 90 and 5 < far <= 180 and 0 < max(np.ptp(x), np.ptp(y)) < min(2, far / 20))
 
 
 def _metres(degrees: Array, source: str) -> Array:

@@ -11,7 +11,10 @@ import numpy as np
 from mwfs.compiled import Array
 from mwfs.errors import InputError, InvalidSchedule
 from mwfs.formats import cells
-from mwfs.formats.files import reading
+from mwfs.formats.files import PathLike, reading
+from mwfs.formats.grid import tidied
+from mwfs.formats.headers import Kind
+from mwfs.formats.headless import with_header
 from mwfs.formats.json_text import (
     SOLUTION_FORMAT,
     list_at,
@@ -19,13 +22,42 @@ from mwfs.formats.json_text import (
     objects_table,
     scalars,
 )
+from mwfs.formats.networks import File
 from mwfs.formats.table import Cells, Table, refuse_faults, several, shown
+from mwfs.formats.tabulation import tabulate
+from mwfs.formats.writing import as_text
 from mwfs.model.instance import Instance, Scope
 from mwfs.model.schedule import Schedule
 from mwfs.model.solution import Solution, Status
 
 _COLUMNS = ("request", "channel", "start", "end")
 _TIME_WORDS = "a fraction or a decimal, such as 1/3 or 0.25"
+
+
+def read_solution(instance: Instance, path: PathLike, *, encoding: str | None = None) -> Solution:
+    """Read a solution file, or a table of transmissions. `mwfs.check` says whether it is valid."""
+    with reading(path):
+        file = File(path, encoding)
+        if file.is_json:
+            return solution_from_json(instance, file.text, file.source)
+        grid = file.grid(Kind.SCHEDULE)
+        table = tabulate(grid if grid.header else with_header(grid, [Kind.SCHEDULE]), Kind.SCHEDULE)
+        schedule = _schedule(table, _positions_in_tables(instance, table.source))
+    selected = np.unique(schedule.requests)
+    return Solution(selected, schedule, weight=float(instance.weight_of(selected)))
+
+
+def _positions_in_tables(instance: Instance, source: str) -> dict[Any, int]:
+    """A table has each id as we write it, or as a spreadsheet saves it again."""
+    written = tidied(map(as_text, instance.ids))
+    if len(set(written)) < len(written):
+        raise InputError(
+            f"{source} is a table, which cannot tell apart ids that differ only in spaces or in "
+            "the spelling of accents, as the instance's do: give the solution as JSON"
+        )
+    return dict(zip(tidied(instance.ids), range(len(instance)), strict=True)) | cells.numbered(
+        written
+    )
 
 
 def solution_from_json(instance: Instance, text: str, source: str = "the solution") -> Solution:

@@ -131,7 +131,7 @@ def _solution_to_csv(instance: Instance, solution: Solution) -> str:
 
 def as_text(name: str) -> str:
     """A name behind an apostrophe where it would be taken for a formula or a comment."""
-    return f"'{name}" if name[:1] in "=+-@'#%/" or name[0].isspace() else name
+    return f"'{name}" if name[:1] in "=+-@'#%/`" or name[0].isspace() else name
 
 
 def plain(number: float) -> float | int:

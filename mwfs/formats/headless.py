@@ -1,0 +1,135 @@
+"""The columns of a table that has no header, where their meaning is plain."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import NoReturn
+
+import numpy as np
+
+from mwfs.errors import InputError
+from mwfs.formats.files import notices
+from mwfs.formats.grid import HEAD_ROWS, Grid, notice_titles, tidied
+from mwfs.formats.headers import NEEDS, Kind, is_column_name
+from mwfs.formats.nodes import look_like_degrees
+from mwfs.formats.table import counted, several
+
+_NUMBER = re.compile(r"[-+−]?(\d+(?:[.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?(\s*%|\s*/\s*\d+)?")
+_WHOLE = re.compile(r"[-+]?\d+([.,]0*)?")
+_WIDEST = 5
+
+Column = list[str]
+
+
+def with_header(grid: Grid, kinds: Sequence[Kind], nodes: Collection[str | None] = ()) -> Grid:
+    """The grid under the header that it must mean, as a table of one of these kinds."""
+    head = [list(filter(None, tidied(grid.row(r)))) for r in range(min(len(grid), HEAD_ROWS))]
+    if not head:
+        raise InputError(f"{grid.source} has no rows: it needs {NEEDS[kinds[0]]}")
+    titles = next((r for r, row in enumerate(head) if len(row) > 1), 0)
+    first, grid = head[titles], grid.below(titles)
+    width = int(np.bincount(grid.filled_widths()).argmax())
+    places = [i for i in range(min(width, HEAD_ROWS)) if any(grid.column(i))]
+    columns = [list(filter(None, grid.column(i))) for i in places[: _WIDEST + 1]]
+    if _is_unknown_header(first, columns, nodes) or kinds[0] == Kind.SCHEDULE:
+        _refuse(grid, first, f"has the columns {several(first)}", kinds[0])
+    if not 2 <= len(columns) <= _WIDEST:
+        _refuse(grid, first, f"has no header and {counted(len(places), 'column')}", kinds[0])
+    is_nodes = Kind.LINKS not in kinds or (Kind.NODES in kinds and _has_coordinates(columns))
+    roles = _node_roles(grid, columns) if is_nodes else _link_roles(grid, columns, nodes)
+    notice_titles(grid.source, head[:titles])
+    notices.warning(
+        f"{grid.source} has no header: its columns are read as {', '.join(filter(None, roles))}, "
+        f"beginning with {several(first)}"
+    )
+    names = dict(zip(places, roles, strict=True))
+    return replace(grid, header=[names.get(i, "") for i in range(width)])
+
+
+def _refuse(grid: Grid, first: Sequence[str], problem: str, kind: Kind) -> NoReturn:
+    row = "" if "has the columns" in problem else f" (row {grid.labels[0]} is {several(first)})"
+    raise InputError(f"{grid.source} {problem}{row}: it needs a header with {NEEDS[kind]}")
+
+
+def _is_unknown_header(first: Column, columns: list[Column], nodes: Collection[str | None]) -> bool:
+    if len(first) > 1 and first[0] in nodes and first[1] in nodes:
+        return False
+    words_above_numbers = not any(map(_NUMBER.fullmatch, first)) and any(
+        len(column) > 2 and all(map(_NUMBER.fullmatch, column[1:])) for column in columns
+    )
+    return words_above_numbers or any(map(is_column_name, first))
+
+
+def _is_numeric(column: Column) -> bool:
+    """A few bad cells do not change what a column is. They are reported with their rows."""
+    sample = column[:HEAD_ROWS]
+    return 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in sample) > len(sample)
+
+
+def _is_measured(column: Column) -> bool:
+    """Numbers that nobody would name nodes with."""
+    return _is_numeric(column) and any(
+        _NUMBER.fullmatch(cell) and (cell[0] in "-−" or not _WHOLE.fullmatch(cell))
+        for cell in column
+    )
+
+
+def _is_distinct(column: Column) -> bool:
+    return len(set(column)) == len(column)
+
+
+def _has_coordinates(columns: list[Column]) -> bool:
+    named_unlike_numbers = not _is_numeric(columns[0]) and _is_distinct(columns[0])
+    return all(map(_is_numeric, columns[1:])) and (
+        any(map(_is_measured, columns[:2])) or (named_unlike_numbers and len(columns) > 2)
+    )
+
+
+def _values(column: Column) -> list[float]:
+    found = (_NUMBER.fullmatch(cell) for cell in column)
+    return [float(m[0].replace(",", ".").replace("−", "-")) for m in found if m and not m[3]]
+
+
+def _node_roles(grid: Grid, columns: list[Column]) -> list[str]:
+    named = len(columns) > 2 and not _is_measured(columns[0])
+    axes = columns[named:]
+    if len(axes) > 3 or not all(map(_is_numeric, axes)):
+        _refuse(grid, grid.row(0), "has no header, and is not id, x, y", Kind.NODES)
+    x, y = (np.array(_values(axis)) for axis in axes[:2])
+    if look_like_degrees(x, y):
+        problem = "has no header, and could hold x and y, or degrees of latitude and longitude"
+        _refuse(grid, grid.row(0), problem, Kind.NODES)
+    return ["id"] * named + ["x", "y", "z"][: len(axes)]
+
+
+def _link_roles(grid: Grid, columns: list[Column], nodes: Collection[str | None]) -> list[str]:
+    def are_nodes(column: Column) -> bool:
+        if nodes:
+            return 2 * sum(cell in nodes for cell in column) > len(column)
+        return not _is_measured(column) and _is_numeric(column) == _is_numeric(columns[1])
+
+    # NetworkX ends each line with the edge's attributes.
+    if len(columns) == 2 or (len(columns) == 3 and set(columns[2]) == {"{}"}):
+        return ["source", "target", ""][: len(columns)]
+    named = _is_distinct(columns[0]) and are_nodes(columns[1]) and are_nodes(columns[2])
+    if named and are_nodes(columns[0]) and (nodes or _is_numeric(columns[0])):
+        problem = "has no header, and its first column could hold sources or ids"
+        _refuse(grid, grid.row(0), problem, Kind.LINKS)
+    rest = columns[2 + named :]
+    if not all(map(_is_numeric, rest)) or len(rest) > 2:
+        _refuse(grid, grid.row(0), f"has no header and {len(columns)} columns", Kind.LINKS)
+    roles = [_traffic_role(column) for column in rest]
+    if roles == [None, "weight"] or roles == ["demand", None]:
+        roles = ["demand", "weight"]
+    if None in roles or len(set(roles)) < len(roles):
+        problem = "has no header, and its numbers could be demands, weights or radii"
+        _refuse(grid, grid.row(0), problem, Kind.LINKS)
+    return ["id"] * named + ["source", "target", *filter(None, roles)]
+
+
+def _traffic_role(column: Column) -> str | None:
+    if any("/" in cell or "%" in cell for cell in column):
+        return "demand"
+    values = _values(column)
+    # One stray value above 1 is a bad demand, not a sign of weights.
+    return "weight" if 2 * sum(value > 1 for value in values) > len(values) else None

@@ -1,0 +1,114 @@
+"""The sheets of an .xlsx workbook as grids."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from mwfs import limits
+from mwfs.errors import InputError
+from mwfs.formats.files import MAX_FILE_BYTES
+from mwfs.formats.grid import HEAD_ROWS, MAX_CELLS, Grid, holds_data, notice_titles
+from mwfs.formats.headers import Kind, kind_of
+from mwfs.formats.table import several
+from mwfs.formats.writing import plain
+
+_SHEET_ROWS = 1_048_576
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04")
+
+
+class Workbook:
+    def __init__(self, data: bytes, source: str) -> None:
+        self._source = source
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                self._sheets = dict(_sheets(data, source))
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # openpyxl passes on whatever a damaged part provokes
+            raise InputError(
+                f"{source} is not a readable .xlsx workbook ({type(error).__name__}: "
+                f"{str(error)[:80]}): save it again as .xlsx or .csv"
+            ) from None
+        self._headers = {name: _header_row(grid) for name, grid in self._sheets.items()}
+
+    def sheet(self, kind: Kind) -> Grid | None:
+        """The sheet with a header of this kind. Of several, or of none, the one named after it."""
+        fitting = [name for name, (_, found) in self._headers.items() if found == kind]
+        called = {kind.value, "edges", "requests"} if kind == Kind.LINKS else {kind.value}
+        named = [name for name in fitting or self._sheets if name.strip().casefold() in called]
+        if len(fitting) > 1 and len(named) != 1:
+            raise InputError(
+                f"{self._source} has {kind} in the sheets {several(fitting)}: "
+                f"name the one to read {kind.value!r}"
+            )
+        return self._body((named or fitting)[0]) if named or fitting else None
+
+    def only_sheet(self, kind: Kind) -> Grid:
+        if len(self._sheets) != 1:
+            raise InputError(
+                f"{self._source} has no sheet with a header for {kind}, among "
+                f"{several(list(self._sheets))}: add the header, or name the sheet {kind.value!r}"
+                if self._sheets
+                else f"{self._source} is empty"
+            )
+        return self._body(next(iter(self._sheets)))
+
+    def _body(self, name: str) -> Grid:
+        grid, (at, kind) = self._sheets[name], self._headers[name]
+        if len(self._sheets) > 1:
+            grid = replace(grid, source=f"{self._source} (sheet {name!r})")
+        if kind is None:
+            return grid
+        notice_titles(grid.source, [grid.row(row) for row in range(at)])
+        return replace(grid.below(at + 1), header=grid.row(at))
+
+
+def _header_row(grid: Grid) -> tuple[int, Kind | None]:
+    kinds = ((row, kind_of(grid.row(row))) for row in range(min(len(grid), HEAD_ROWS)))
+    return next(((row, kind) for row, kind in kinds if kind), (-1, None))
+
+
+def _sheets(data: bytes, source: str) -> Iterator[tuple[str, Grid]]:
+    import openpyxl
+
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(part.file_size for part in archive.infolist())
+    limits.refuse_above(size, MAX_FILE_BYTES, f"bytes in {source} when unpacked")
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    for sheet in book.worksheets:
+        # Programs misstate a sheet's size, and openpyxl would cut or pad the rows to it.
+        sheet.reset_dimensions()
+        if sheet.sheet_state == "visible" and len(grid := Grid.of(source, _rows(sheet, source))):
+            yield sheet.title, grid
+
+
+def _rows(sheet: Any, source: str) -> Iterator[tuple[int, list[str]]]:
+    count = 0
+    for number, cells in enumerate(sheet.iter_rows(), 1):
+        count += len(cells)
+        limits.refuse_above(number, _SHEET_ROWS, f"rows in a sheet of {source}")
+        limits.refuse_above(count, MAX_CELLS, f"cells in {source}")
+        row = list(map(_text, cells))
+        if holds_data(row):
+            yield number, row
+
+
+def _text(cell: Any) -> str:
+    """What the user typed, as far as the value and its format tell."""
+    value = cell.value
+    if type(value) not in (int, float):
+        return "" if value is None else str(value)
+    style = cell.number_format
+    if "?/" in style:
+        fraction = Fraction(value).limit_denominator(10_000)
+        if abs(fraction - value) < 1e-14:
+            return str(fraction)
+    value = plain(value) if isinstance(value, float) else value
+    return str(value).zfill(len(style) if isinstance(value, int) and not style.strip("0") else 0)
