@@ -6,6 +6,17 @@ The names in `__all__` are the public interface. Submodules are private and may 
 from mwfs.algorithms import Algorithm, algorithm
 from mwfs.checker import check
 from mwfs.errors import InputError, InvalidSchedule
+from mwfs.formats import (
+    from_conflict_graph,
+    from_networkx,
+    from_tables,
+    read_instance,
+    read_solution,
+    schedule_frame,
+    to_conflict_graph,
+    write_instance,
+    write_solution,
+)
 from mwfs.model.instance import Instance, Scope
 from mwfs.model.schedule import Schedule
 from mwfs.model.solution import Solution
@@ -32,6 +43,9 @@ __all__ = [
     "Solution",
     "algorithm",
     "check",
+    "from_conflict_graph",
+    "from_networkx",
+    "from_tables",
     "general_ordering",
     "general_orientation",
     "greedy",
@@ -41,4 +55,10 @@ __all__ = [
     "light_ordering",
     "light_orientation",
     "measure_mu",
+    "read_instance",
+    "read_solution",
+    "schedule_frame",
+    "to_conflict_graph",
+    "write_instance",
+    "write_solution",
 ]

@@ -31,6 +31,7 @@ class Grid:
     labels: Array  # the rows' numbers in the file
     header: Sequence[str] | None = None
     separator: str = ""
+    place: str = "row {}"
 
     @classmethod
     def of(cls, source: str, rows: Iterable[tuple[object, Sequence[str]]]) -> Self:

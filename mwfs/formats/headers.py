@@ -118,11 +118,16 @@ def is_column_name(cell: str) -> bool:
     return len(name) > 1 and name in _KNOWN
 
 
+def role_of(cell: str, kind: Kind) -> str | None:
+    name = Heading.of(cell).name
+    return next((role for role, (a, b) in _NAMES[kind].items() if name in a or name in b), None)
+
+
 def kind_of(row: Sequence[str]) -> Kind | None:
     """The kind of table that this row could be the header of."""
-    names = {Heading.of(cell).name for cell in row[:1000]} & _KNOWN
-    for kind, choices in _REQUIRED.items() if names else ():
-        roles = {role for role, (a, b) in _NAMES[kind].items() if names & {*a, *b}}
+    known = [cell for cell in row[:1000] if Heading.of(cell).name in _KNOWN]
+    for kind, choices in _REQUIRED.items():
+        roles = {role_of(cell, kind) for cell in known}
         if any(required <= roles for required in choices):
             return kind
     return None

@@ -133,10 +133,8 @@ def _without_links(file: File, skip_bad_rows: bool) -> Network:
     )
 
 
-def network_of(
-    links: Grid | None, places: Grid | None, skip_bad_rows: bool, numbered: bool = False
-) -> Network:
-    """`links` may turn out to hold nodes. If `numbered`, nodes without ids count from 0."""
+def network_of(links: Grid | None, places: Grid | None, skip_bad_rows: bool) -> Network:
+    """`links` may turn out to hold nodes."""
     if links is not None and places is None:
         links = _headed(links, [Kind.LINKS, Kind.NODES])
         if links.kind == Kind.NODES:
@@ -146,7 +144,7 @@ def network_of(
         assert nodes is not None
         refuse_faults([nodes.table], SKIP_ADVICE)
         return Network(nodes.positions, node_ids=[str(name) for name in nodes.ids])
-    if nodes is not None and not numbered:
+    if nodes is not None:
         _require_ids(nodes)
     table = _table(links, Kind.LINKS, set(nodes.ids) if nodes and not links.header else ())
     del links, places

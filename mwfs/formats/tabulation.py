@@ -25,7 +25,7 @@ def tabulate(grid: Grid, kind: Kind) -> Table:
         raise InputError(f"{grid.source} has a header but no rows: it needs some {kind}")
     grid = _with_row_names(grid)
     header = grid.header or ()
-    table = Table(grid.source, grid.labels.tolist())
+    table = Table(grid.source, grid.labels.tolist(), place=grid.place)
     for role, position in find_columns(header, kind, grid.source).items():
         table.columns[role] = grid.column(position)
         if unit := Heading.of(header[position]).unit:

@@ -1,0 +1,137 @@
+"""DataFrames and arrays in, and a schedule out as a DataFrame."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mwfs.errors import InputError
+from mwfs.formats.assembly import Options, users_instance
+from mwfs.formats.files import reading
+from mwfs.formats.grid import Grid
+from mwfs.formats.headers import NEEDS, Heading, Kind, is_column_name, kind_of
+from mwfs.formats.networks import network_of
+from mwfs.formats.table import several
+from mwfs.formats.writing import schedule_columns
+from mwfs.model.instance import Instance
+from mwfs.model.solution import Solution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SOURCES = {Kind.LINKS: "the link table", Kind.NODES: "the node table"}
+
+
+def from_tables(
+    links: Any = None,
+    nodes: Any = None,
+    *,
+    channels: int | None = None,
+    radius: float | None = None,
+    radius_factor: float | None = None,
+    interference: str | None = None,
+    demand: Fraction | float | str | None = None,
+    link_length: float | None = None,
+    skip_bad_rows: bool = False,
+) -> Instance:
+    """An instance from tables in memory, with the columns and options of `read_instance`.
+
+    A table is a DataFrame, an array, a list of rows or a dictionary of columns. Nodes without an
+    id column are known by their index, and may also be given as {id: (x, y)}.
+
+    >>> links = {"from": ["a", "c"], "to": ["b", "d"], "demand": ["1/3", 0.25], "weight": [5, 2]}
+    >>> nodes = {"a": (0, 0), "b": (1, 0), "c": (2, 0), "d": (3, 0)}
+    >>> from_tables(links, nodes, radius=1, channels=2)
+    <Instance: 2 requests, 1 conflicts, 2 channels>
+    """
+    if links is None and nodes is None:
+        raise InputError("an instance needs a table of links, a table of nodes, or both")
+    options = Options(channels, radius, radius_factor, interference, demand, link_length)
+    source = _SOURCES[Kind.NODES if links is None else Kind.LINKS]
+    with reading(source):
+        places = None if nodes is None else _grid(nodes, Kind.NODES)
+        requests = None if links is None else _grid(links, Kind.LINKS)
+        return users_instance(network_of(requests, places, skip_bad_rows), options, source)
+
+
+def schedule_frame(instance: Instance, solution: Solution) -> "pd.DataFrame":
+    """A row for each transmission. `start` and `end` are exact, and `…_decimal` are floats."""
+    import pandas as pd
+
+    types = {"channel": int, "start": object, "end": object}
+    types |= {"start_decimal": float, "end_decimal": float}
+    columns = schedule_columns(instance, solution)
+    return pd.DataFrame({k: pd.Series(v, dtype=types.get(k, str)) for k, v in columns.items()})
+
+
+def _grid(table: Any, kind: Kind) -> Grid:
+    import pandas as pd
+
+    source, frame = _SOURCES[kind], _frame(table, kind)
+    header = [" ".join(map(str, c[-1:])) if isinstance(c, tuple) else str(c) for c in frame.columns]
+    columns = [_texts(frame.iloc[:, i]) for i in range(len(header))]
+    if pd.api.types.is_integer_dtype(frame.columns):
+        if kind == Kind.LINKS or len(header) != 2:
+            return column_grid(source, None, columns, frame.index)
+        header = ["x", "y"]
+    index = frame.index
+    if kind == Kind.NODES and isinstance(index, pd.MultiIndex):
+        index = index.to_flat_index()
+    # The index of a saved frame comes back as a column.
+    saved = isinstance(index, pd.RangeIndex) and any(Heading.of(h).is_index for h in header[:1])
+    for name in index.names[::-1]:
+        # As the first column and without a heading, an index names nodes that have no other id.
+        known = name is not None and is_column_name(str(name)) and str(name) not in header
+        if known or (kind == Kind.NODES and not saved):
+            header.insert(0, str(name) if known else "")
+            columns.insert(0, _texts(index.get_level_values(name) if known else index))
+    if kind_of(header) is None:
+        raise InputError(
+            f"{source} has the columns {several(list(frame.columns))}: it needs {NEEDS[kind]}"
+        )
+    return column_grid(source, header, columns, frame.index)
+
+
+def _frame(table: Any, kind: Kind) -> "pd.DataFrame":
+    import pandas as pd
+
+    try:
+        if kind == Kind.NODES and isinstance(table, Mapping) and not kind_of(list(map(str, table))):
+            frame = pd.DataFrame(list(table.values()), index=list(map(as_cell, table)))
+            axes = dict(enumerate("xyz")) if len(frame.columns) > 1 else {}
+            return frame.rename(columns=axes)
+        return pd.DataFrame(table)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"the {kind} must be a DataFrame, an array, a list of rows or a dictionary of columns, "
+            f"not {table!r:.60} ({error}). For a file, use mwfs.read_instance"
+        ) from None
+
+
+def _texts(column: Any) -> list[str]:
+    # NumPy's own scalars print a float32 as it was typed.
+    narrow = getattr(column.dtype, "numpy_dtype", column.dtype) in (np.float16, np.float32)
+    texts = list(map(as_cell, column.to_numpy() if narrow else column.tolist()))
+    for row in np.flatnonzero(column.isna()).tolist():
+        texts[row] = ""
+    return texts
+
+
+def as_cell(value: Any) -> str:
+    """An array of floats turns the node 1 into 1.0."""
+    if isinstance(value, float | np.floating):
+        return str(value).removesuffix(".0")
+    return "" if value is None else str(value)
+
+
+def column_grid(
+    source: str,
+    header: Sequence[str] | None,
+    columns: Sequence[Sequence[str]],
+    labels: Iterable[Any],
+) -> Grid:
+    names = np.fromiter(labels, object)
+    cells = list(chain.from_iterable(zip(*columns, strict=True)))
+    return Grid(source, cells, np.full(len(names), len(columns)), names, header)

@@ -1,0 +1,170 @@
+"""NetworkX graphs: a network whose edges are links, or a conflict graph."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mwfs import limits
+from mwfs.errors import InputError
+from mwfs.formats.assembly import Options, users_instance
+from mwfs.formats.files import reading
+from mwfs.formats.frames import as_cell, column_grid
+from mwfs.formats.grid import Grid, tidied
+from mwfs.formats.headers import Kind, kind_of, role_of
+from mwfs.formats.links import read_links
+from mwfs.formats.networks import network_of
+from mwfs.formats.table import Table, several, shown
+from mwfs.model.instance import Instance
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_SOURCE = "the graph"
+_POINTS = ("pos", "position")
+
+
+def from_networkx(
+    graph: "nx.Graph",
+    positions: Mapping[Any, Sequence[float]] | None = None,
+    *,
+    channels: int | None = None,
+    radius: float | None = None,
+    radius_factor: float | None = None,
+    interference: str | None = None,
+    demand: Fraction | float | str | None = None,
+    skip_bad_rows: bool = False,
+) -> Instance:
+    """Each edge is a request, with its attributes `id`, `demand`, `weight` and `radius`.
+
+    Nodes are at `positions`, or at their attributes `pos`, `x` and `y`, or `latitude` and
+    `longitude`. Without any, only links that share a node conflict. The options are those of
+    `read_instance`.
+    """
+    options = Options(channels, radius, radius_factor, interference, demand)
+    names = _names(graph)
+    limits.refuse_above(graph.number_of_edges(), limits.MAX_REQUESTS, f"edges in {_SOURCE}")
+    with reading(_SOURCE):
+        edges = list(graph.edges(data=True))
+        columns = {
+            "source": [names[u] for u, _, _ in edges],
+            "target": [names[v] for _, v, _ in edges],
+        }
+        found = _attributes([data for *_, data in edges], Kind.LINKS)
+        columns |= {k: v for k, v in found.items() if role_of(k, Kind.LINKS) not in columns}
+        labels = (f"({u!r}, {v!r})" for u, v, _ in edges)
+        links = column_grid(_SOURCE, list(columns), list(columns.values()), labels)
+        places = _places(graph, names, positions)
+        network = network_of(replace(links, place="edge {}"), places, skip_bad_rows)
+        return users_instance(network, options, _SOURCE)
+
+
+def from_conflict_graph(
+    graph: "nx.Graph", *, channels: int | None = None, demand: Fraction | float | str | None = None
+) -> Instance:
+    """Each node is a request, with its attributes `demand` and `weight`, and each edge a conflict.
+
+    A request has two endpoints of its own, unless nodes have the attributes `source` and `target`.
+    The arcs of a directed graph are also the orientation.
+    """
+    options = Options(channels, demand=demand)
+    names = _names(graph)
+    with reading(_SOURCE):
+        table = Table(_SOURCE, list(map(shown, graph)), place="node {}")
+        table.columns["id"] = list(names.values())
+        for key, cells in _attributes(
+            [data for _, data in graph.nodes.items()], Kind.LINKS
+        ).items():
+            if (role := role_of(key, Kind.LINKS)) in ("demand", "weight", "source", "target"):
+                table.columns[role] = tidied(cells)
+        if not table.columns.keys() >= {"source", "target"}:
+            table.columns = {
+                k: v for k, v in table.columns.items() if k not in ("source", "target")
+            }
+        position = {node: a for a, node in enumerate(graph)}
+        pairs = np.array([(position[u], position[v]) for u, v in graph.edges()], int).reshape(-1, 2)
+        loops = np.unique(pairs[pairs[:, 0] == pairs[:, 1], 0])
+        table.fault(loops, lambda _: "it has an edge to itself: a conflict needs two requests")
+        arcs = pairs if graph.is_directed() else None
+        network = replace(read_links(table, None), conflicts=pairs, orientation=arcs)
+        return users_instance(network, options, _SOURCE)
+
+
+def to_conflict_graph(instance: Instance) -> "nx.Graph":
+    """A node for each request, by its id, with `source`, `target`, `demand` and `weight`.
+
+    An edge's `primary` says whether its requests share an endpoint.
+    """
+    import networkx as nx
+
+    graph, ids, nodes = nx.Graph(), instance.ids, instance.node_ids
+    for a, (u, v) in enumerate(instance.endpoints.tolist()):
+        traffic = {"demand": instance.demand(a), "weight": float(instance.weights[a])}
+        graph.add_node(ids[a], source=nodes[u], target=nodes[v], **traffic)
+    conflicts = instance.conflicts
+    entries = (array.tolist() for array in (conflicts.rows, conflicts.indices, conflicts.primary))
+    graph.add_edges_from(
+        (ids[a], ids[b], {"primary": shared})
+        for a, b, shared in zip(*entries, strict=True)
+        if a < b
+    )
+    return graph
+
+
+def _names(graph: Any) -> dict[Any, str]:
+    import networkx as nx
+
+    if not isinstance(graph, nx.Graph):
+        raise InputError(f"a NetworkX graph is needed, not {graph!r:.60}")
+    names = dict(zip(graph, (name or "" for name in tidied(map(as_cell, graph))), strict=True))
+    first: dict[str, Any] = {}
+    for node, name in names.items():
+        if first.setdefault(name, node) is not node:
+            raise InputError(
+                f"{_SOURCE} has the nodes {first[name]!r} and {node!r}, whose names are the same "
+                "text: rename one"
+            )
+    return names
+
+
+def _attributes(items: Sequence[Mapping[Any, Any]], kind: Kind) -> dict[str, list[str]]:
+    """A column for each attribute that is understood."""
+    keys = dict.fromkeys(key for item in items for key in item)
+    known = [key for key in keys if isinstance(key, str) and role_of(key, kind)]
+    return {key: [as_cell(item.get(key)) for item in items] for key in known}
+
+
+def _places(
+    graph: "nx.Graph", names: dict[Any, str], positions: Mapping[Any, Any] | None
+) -> Grid | None:
+    items = [data for _, data in graph.nodes.items()]
+    for key in _POINTS:
+        if positions is None and any(key in item for item in items):
+            positions = dict(graph.nodes(data=key))
+    if positions is not None:
+        items = [_point(node, positions.get(node)) for node in graph]
+    found = _attributes(items, Kind.NODES)
+    columns = {key: cells for key, cells in found.items() if role_of(key, Kind.NODES) != "id"}
+    if not columns:
+        return None
+    if not kind_of(list(columns)):
+        raise InputError(
+            f"{_SOURCE} has nodes with {several(list(columns))}: "
+            "they need pos, x and y, or latitude and longitude"
+        )
+    # OSMnx and others repeat latitude and longitude as y and x, in degrees or projected.
+    if {"latitude", "longitude"} <= {role_of(key, Kind.NODES) for key in columns}:
+        columns = {k: v for k, v in columns.items() if role_of(k, Kind.NODES) not in ("x", "y")}
+    cells = [list(names.values()), *columns.values()]
+    grid = column_grid(_SOURCE, ["id", *columns], cells, map(shown, graph))
+    return replace(grid, place="node {}")
+
+
+def _point(node: Any, point: Any) -> dict[str, Any]:
+    if isinstance(point, str) or not hasattr(point, "__len__") or len(point) not in (2, 3):
+        raise InputError(
+            f"{_SOURCE}, node {shown(node)}: its position is {point!r:.40}, not (x, y)"
+        )
+    return dict(zip("xyz", point, strict=False))
