@@ -1,7 +1,5 @@
 """`greedy` and `improved`."""
 
-import numpy as np
-
 from mwfs.algorithms import algorithm
 from mwfs.guarantee import Guarantee, Origin
 from mwfs.model.instance import Instance
@@ -9,8 +7,8 @@ from mwfs.model.solution import Solution
 from mwfs.paper.bounds import mu_lambda
 from mwfs.paper.variants import general_ordering
 from mwfs.settings import Deadline, Settings
-from mwfs.timetable.search import by_weight_per_demand, improve
-from mwfs.timetable.timetable import Timetable
+from mwfs.timetable.filling import filled
+from mwfs.timetable.search import by_weight_per_demand, heavier, improve, served
 
 _BOUND = Guarantee(
     "improved_bound",
@@ -29,9 +27,8 @@ def greedy(instance: Instance) -> Solution:
     >>> greedy(Instance.from_conflicts([0.1, 1], [2, 10], [(0, 1)])).weight
     2.0
     """
-    timetable = Timetable(instance, np.arange(len(instance)), instance.weights.copy())
-    timetable.insert(by_weight_per_demand(instance))
-    return Solution(timetable.placed, timetable.schedule())
+    schedule = filled(instance, by_weight_per_demand(instance))
+    return Solution(served(schedule), schedule)
 
 
 @algorithm(guarantees=[_BOUND], reads=("time_limit", "seed", "effort"))
@@ -42,7 +39,11 @@ def improved(instance: Instance, settings: Settings) -> Solution:
     10.0
     """
     deadline = Deadline(settings.time_limit)
-    floors = [general_ordering(instance), greedy(instance)]
-    found = improve(instance, seed=settings.seed, effort=settings.effort, deadline=deadline)
-    best = max([found, *floors], key=lambda solution: instance.weight_of(solution.selected))
-    return Solution(best.selected, best.schedule, complete=found.complete)
+    floor, order = general_ordering(instance).schedule, by_weight_per_demand(instance)
+    best, complete = filled(instance, order, None, deadline), True
+    if len(served(best)) < len(instance) and not deadline.passed:
+        found = improve(instance, seed=settings.seed, effort=settings.effort, deadline=deadline)
+        best, complete = heavier(instance, best, found.schedule), found.complete
+    if heavier(instance, best, floor) is floor:
+        best = filled(instance, order, floor, deadline)
+    return Solution(served(best), best, complete=complete and not deadline.passed)

@@ -1,31 +1,23 @@
 """The working grid: from exact demands to whole slots, and from slots back to exact times."""
 
 import math
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from mwfs.compiled import Array, exact_integers, kernel
+from mwfs.model.instance import Instance
 from mwfs.model.schedule import Schedule
-from mwfs.timetable.kernels import BITS, NOW, Table
+from mwfs.timetable.kernels import BEST, BITS, Table
+from mwfs.timetable.layout import Layout
 
-_ALWAYS_EXACT = 5_040
-_ROUND = 840  # halves to eighths stay exact on its multiples
-_SLOTS_PER_DEMAND = 200
-_MOST_SLOTS = 120 * _ROUND
-_MOST_WORDS = 4_000_000  # of all requests together
-
-
-def slot_count(ticks: Array, resolution: int) -> int:
-    """How many slots make one unit of time: the demands' own denominator, where affordable."""
-    affordable = min(_MOST_SLOTS, BITS * max(2, _MOST_WORDS // len(ticks)))
-    if resolution <= min(_ALWAYS_EXACT, affordable):
-        return resolution
-    typical = int(np.sort(ticks[:: 1 + len(ticks) // 1_000])[min(len(ticks), 1_000) // 4])
-    wanted = min(_SLOTS_PER_DEMAND * resolution // typical, affordable)
-    if resolution <= min(4 * wanted, affordable):
-        return resolution
-    unit = _ROUND if affordable >= _ROUND else 60
-    return unit * max(1, wanted // unit)
+_ALWAYS_EXACT = 1_000
+_ROUND = 420  # halves to sevenths stay exact on its multiples
+_SLOTS_PER_DEMAND = 100
+_MOST_SLOTS = 240 * _ROUND
+# Of all requests together: the words that they hold, and those that placing each once reads.
+_MOST_WORDS_HELD, _MOST_WORDS_READ = 2_000_000, 1_000_000_000
 
 
 def slots_needed(ticks: Array, resolution: int, slots: int) -> Array:
@@ -33,19 +25,51 @@ def slots_needed(ticks: Array, resolution: int, slots: int) -> Array:
     return (-(-exact_integers(ticks, resolution * slots) * slots // resolution)).astype(np.int64)
 
 
-def exact_schedule(table: Table, ticks: Array, resolution: int, slots: int) -> Schedule:
-    """The table's transmissions, each request's last one trimmed to its exact demand."""
-    rows = _runs(
-        table.first, table.counts[NOW], table.cells[NOW], table.masks[NOW], len(table.unused)
-    )
-    requests, channels, starts, ends = rows.T
-    common = math.lcm(resolution, slots)
-    if slots % resolution:
-        starts, ends = (exact_integers(t, common) * (common // slots) for t in (starts, ends))
-        last = np.flatnonzero(np.diff(requests, append=-1))
-        given = exact_integers(table.needs[requests[last]], common) * (common // slots)
-        ends[last] -= given - exact_integers(ticks[requests[last]], common) * (common // resolution)
-    return Schedule(requests, channels, starts, ends, common)
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """One unit of time in equal slots, and the demands `ticks / resolution` rounded up to them."""
+
+    slots: int
+    ticks: Array
+    resolution: int
+
+    @classmethod
+    def of(cls, instance: Instance, layout: Layout) -> Self:
+        """The demands' own denominator where that is affordable, else a round number of slots."""
+        n, resolution = len(instance), instance.resolution
+        reads = len(layout.indices) + n * layout.channels
+        words = max(2, min(_MOST_WORDS_HELD // n, _MOST_WORDS_READ // reads))
+        affordable = min(_MOST_SLOTS, BITS * words)
+        sample = np.sort(instance.ticks[:: 1 + n // 1_000])
+        wanted = _SLOTS_PER_DEMAND * resolution // int(sample[len(sample) // 4])
+        if resolution <= min(max(_ALWAYS_EXACT, 8 * wanted), affordable):
+            slots = resolution
+        else:
+            unit = _ROUND if affordable >= _ROUND else 60
+            slots = unit * max(1, min(wanted + unit // 2, affordable) // unit)
+        return cls(slots, instance.ticks[layout.requests], resolution)
+
+    @property
+    def words(self) -> int:
+        return -(-self.slots // BITS)
+
+    def needs(self) -> Array:
+        return slots_needed(self.ticks, self.resolution, self.slots)
+
+    def schedule(self, table: Table, names: Array) -> Schedule:
+        """The best timetable, with each request's last transmission trimmed to its exact demand."""
+        best = (table.counts[BEST], table.cells[BEST], table.masks[BEST])
+        requests, channels, starts, ends = _runs(table.first, *best, self.words).T
+        common = math.lcm(self.resolution, self.slots)
+        if self.slots != self.resolution:
+            last = np.flatnonzero(np.diff(requests, append=-1))
+            starts, ends, given = (
+                exact_integers(slots, common) * (common // self.slots)
+                for slots in (starts, ends, table.needs[requests[last]])
+            )
+            owed = exact_integers(self.ticks[requests[last]], common) * (common // self.resolution)
+            ends[last] -= given - owed
+        return Schedule(names[requests], channels, starts, ends, common)
 
 
 @kernel
@@ -57,20 +81,17 @@ def _runs(first: Array, counts: Array, cells: Array, masks: Array, words: int) -
             run_starts = masks[piece] & ~(masks[piece] << 1)
             while run_starts:
                 run_starts, room = run_starts & (run_starts - 1), room + 1
-    rows, row = np.empty((room, 4), np.int64), -1
+    rows, size = np.empty((room, 4), np.int64), 0
     for a in range(len(counts)):
+        last_channel = last_end = -1
         for piece in range(first[a], first[a] + counts[a]):
             channel, slot, mask = cells[piece] // words, cells[piece] % words * BITS, masks[piece]
             while mask:
                 if mask & 1:
-                    if (
-                        row < 0
-                        or rows[row, 0] != a
-                        or rows[row, 1] != channel
-                        or rows[row, 3] != slot
-                    ):
-                        row += 1
-                        rows[row, 0], rows[row, 1], rows[row, 2] = a, channel, slot
-                    rows[row, 3] = slot + 1
+                    if channel != last_channel or slot != last_end:
+                        rows[size, 0], rows[size, 1], rows[size, 2] = a, channel, slot
+                        size += 1
+                    last_channel, last_end = channel, slot + 1
+                    rows[size - 1, 3] = last_end
                 mask, slot = mask >> 1, slot + 1
-    return rows[: row + 1]
+    return rows[:size]

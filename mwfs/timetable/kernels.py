@@ -7,16 +7,21 @@ holds a few pieces: each is a cell and a mask of its slots. So memory does not g
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
-from mwfs.compiled import Array, kernel, kernel_part
+from mwfs.compiled import Array, kernel
 
 BITS = 63  # the sign bit stays clear
 # The layers of a table: the state now, before the move under way, and at its heaviest so far.
 NOW, BEFORE, BEST = range(3)
 
-MOST_LIFTED = 6
-MOST_TRIED = 24
-NOISE = 0.6
+_MOST_LIFTED = 6  # at a time, to make room
+_MOST_TRIED = 24  # outsiders that are offered the room which a move frees
+_NOISE = 0.6  # the share of its merit that a request may lose in the draw for its turn
+_STEPS_PER_MOVE = 2_000  # a longer move counts as several, so dense instances take bounded time
+
+# As `kernel_part`, for code that allocates nothing: counting references would take a third longer.
+_part = register_jitable(_nrt=False, error_model="numpy", forceinline=True)
 
 
 class Table(NamedTuple):
@@ -31,6 +36,7 @@ class Table(NamedTuple):
     cells: Array  # [layer, piece]
     masks: Array  # [layer, piece]
     idle: Array  # [node, word]: the slots in which the node is off air
+    word_of: Array  # [cell]
     taken: Array  # [cell]: scratch
     unused: Array  # [word]: scratch
 
@@ -47,7 +53,7 @@ class Walk(NamedTuple):
     in_move: Array  # [request]
 
 
-@kernel_part
+@_part
 def _ones(mask: int) -> int:
     x = np.uint64(mask)  # LLVM knows this idiom and emits one instruction
     x = x - ((x >> np.uint64(1)) & np.uint64(0x5555555555555555))
@@ -56,7 +62,7 @@ def _ones(mask: int) -> int:
     return int((x * np.uint64(0x0101010101010101)) >> np.uint64(56))
 
 
-@kernel_part
+@_part
 def _lowest(mask: int, count: int) -> int:
     """The lowest `count` bits of a mask that has more."""
     width = 0
@@ -65,23 +71,28 @@ def _lowest(mask: int, count: int) -> int:
     return mask & ((1 << width) - 1)
 
 
-@kernel_part
+@_part
 def _random(state: Array) -> float:
     """Uniform in (0, 1), by Knuth's linear congruence."""
     state[0] = state[0] * 6364136223846793005 + 1442695040888963407
     return (((state[0] >> 32) & 0xFFFFFFFF) + 0.5) / 2**32
 
 
-@kernel_part
+@_part
+def _degree(t: Table, a: int) -> int:
+    return np.int64(t.indptr[a + 1]) - np.int64(t.indptr[a])
+
+
+@_part
 def _toggle(t: Table, a: int) -> None:
     """Mark a's pieces at its endpoints, or unmark them."""
     for piece in range(t.first[a], t.first[a] + t.counts[NOW, a]):
-        word = t.cells[NOW, piece] % len(t.unused)
+        word = t.word_of[t.cells[NOW, piece]]
         t.idle[t.endpoints[a, 0], word] ^= t.masks[NOW, piece]
         t.idle[t.endpoints[a, 1], word] ^= t.masks[NOW, piece]
 
 
-@kernel_part
+@_part
 def _copy(t: Table, a: int, source: int, target: int) -> None:
     t.counts[target, a] = t.counts[source, a]
     for piece in range(t.first[a], t.first[a] + t.counts[source, a]):
@@ -89,7 +100,7 @@ def _copy(t: Table, a: int, source: int, target: int) -> None:
         t.masks[target, piece] = t.masks[source, piece]
 
 
-@kernel_part
+@_part
 def _place(t: Table, a: int) -> int:
     """Give a its earliest free slots, channel by channel, or nothing. Returns the steps taken."""
     words, need, room = len(t.unused), t.needs[a], 0
@@ -99,15 +110,18 @@ def _place(t: Table, a: int) -> int:
     steps = 4 + words
     if room < need:
         return steps
-    for cell in range(len(t.taken)):
+    # With one channel more than it has neighbours, a request always finds one free.
+    cells = min(len(t.taken), words * (1 + _degree(t, a)))
+    for cell in range(cells):
         t.taken[cell] = 0
     for entry in range(t.indptr[a], t.indptr[a + 1]):
         b = t.indices[entry]
-        steps += 1 + t.counts[NOW, b]
+        steps += 1 + np.int64(t.counts[NOW, b])
         for piece in range(t.first[b], t.first[b] + t.counts[NOW, b]):
             t.taken[t.cells[NOW, piece]] |= t.masks[NOW, piece]
-    piece, word = t.first[a], 0
-    for cell in range(len(t.taken)):
+    piece = np.int64(t.first[a])
+    for cell in range(cells):
+        word = t.word_of[cell]
         free = t.unused[word] & ~t.taken[cell]
         if free:
             if piece == t.first[a + 1]:
@@ -121,8 +135,7 @@ def _place(t: Table, a: int) -> int:
                 t.counts[NOW, a] = piece - t.first[a]
                 _toggle(t, a)
                 break
-        word = word + 1 if word + 1 < words else 0
-    return steps + len(t.taken)
+    return steps + cells
 
 
 @kernel
@@ -134,27 +147,19 @@ def insert(t: Table, order: Array) -> None:
         _copy(t, a, NOW, BEST)
 
 
-@kernel
-def return_to_best(t: Table) -> None:
-    for a in range(len(t.needs)):
-        _toggle(t, a)
-        _copy(t, a, BEST, NOW)
-        _toggle(t, a)
-
-
-@kernel_part
+@_part
 def _enlist(t: Table, w: Walk, a: int, start: int, end: int) -> None:
     """Add a to the move, whose part from `start` to `end` is sorted by noisy merit."""
     _copy(t, a, NOW, BEFORE)
     w.in_move[a] = True
-    key = t.merits[a] * (1 - NOISE * _random(w.random))
+    key = t.merits[a] * (1 - _NOISE * _random(w.random))
     while end > start and w.keys[end - 1] < key:
         w.moved[end], w.keys[end] = w.moved[end - 1], w.keys[end - 1]
         end -= 1
     w.moved[end], w.keys[end] = a, key
 
 
-@kernel_part
+@_part
 def _force(t: Table, w: Walk, a: int) -> tuple[int, int]:
     """Lift random neighbours until a fits. Returns the size of the move and the steps taken."""
     _enlist(t, w, a, 0, 0)
@@ -163,25 +168,25 @@ def _force(t: Table, w: Walk, a: int) -> tuple[int, int]:
     for entry in range(t.indptr[a], t.indptr[a + 1]):
         w.moved[start - 1] = t.indices[entry]
         start -= t.counts[NOW, t.indices[entry]] > 0
-    batch = 1 + int(_random(w.random) * MOST_LIFTED)
+    batch = 1 + int(_random(w.random) * _MOST_LIFTED)
     while not t.counts[NOW, a]:
         for _ in range(min(batch, end - start)):
             drawn = start + int(_random(w.random) * (end - start))
-            b, w.moved[drawn] = w.moved[drawn], w.moved[start]
+            b, w.moved[drawn] = np.int64(w.moved[drawn]), w.moved[start]
             _enlist(t, w, b, 1, size)
             _toggle(t, b)
             t.counts[NOW, b] = 0
             size, start = size + 1, start + 1
         steps += _place(t, a)
         batch = max(batch, size // 2)
-    return size, steps + t.indptr[a + 1] - t.indptr[a]
+    return size, steps + _degree(t, a)
 
 
-@kernel_part
+@_part
 def _settle(t: Table, w: Walk, size: int, keep: bool) -> None:
     """End a move: keep it or take it back."""
     for i in range(size):
-        a = w.moved[i]
+        a = np.int64(w.moved[i])
         w.in_move[a] = False
         if not keep:
             _toggle(t, a)
@@ -193,34 +198,34 @@ def _settle(t: Table, w: Walk, size: int, keep: bool) -> None:
             w.stale_list[w.stale_list[0]] = a
     if w.lead[0] > 0:
         for i in range(1, w.stale_list[0] + 1):
-            _copy(t, w.stale_list[i], NOW, BEST)
+            _copy(t, np.int64(w.stale_list[i]), NOW, BEST)
             w.stale[w.stale_list[i]] = False
         w.lead[0] = w.stale_list[0] = 0
 
 
-@kernel_part
+@_part
 def _move(t: Table, w: Walk, a: int, heat: float) -> int:
     """Force a in, put back what fits, and offer the room of the rest to their neighbours."""
     lifted, steps = _force(t, w, a)
-    gained, lost, losers, reach = t.values[a], 0.0, 0, 0
+    gained, lost, losers, reach = t.values[a], 0, 0, 0
     for i in range(1, lifted):
-        b = w.moved[i]
+        b = np.int64(w.moved[i])
         steps += _place(t, b)
         if not t.counts[NOW, b]:
             lost, losers = lost + t.values[b], losers + 1
-            reach += t.indptr[b + 1] - t.indptr[b]
-    size, stride = lifted, 1 + reach // (4 * MOST_TRIED)
+            reach += _degree(t, b)
+    size, stride = lifted, 1 + reach // (4 * _MOST_TRIED)
     for i in range(1, lifted):
-        b = w.moved[i]
+        b = np.int64(w.moved[i])
         if not t.counts[NOW, b]:
             offset = int(_random(w.random) * stride)
             for entry in range(t.indptr[b] + offset, t.indptr[b + 1], stride):
-                c = t.indices[entry]
+                c = np.int64(t.indices[entry])
                 if not t.counts[NOW, c] and not w.in_move[c]:
                     _enlist(t, w, c, lifted, size)
                     size += 1
-    for i in range(lifted, min(size, lifted + MOST_TRIED)):
-        steps += _place(t, w.moved[i])
+    for i in range(lifted, min(size, lifted + _MOST_TRIED)):
+        steps += _place(t, np.int64(w.moved[i]))
         if t.counts[NOW, w.moved[i]]:
             gained += t.values[w.moved[i]]
     keep = gained - lost >= heat * np.log(_random(w.random)) * lost / max(losers, 1)
@@ -231,15 +236,16 @@ def _move(t: Table, w: Walk, a: int, heat: float) -> int:
 
 
 @kernel
-def anneal(t: Table, w: Walk, a: int, steps: int, heat: float) -> int:
+def anneal(t: Table, w: Walk, a: int, moves: float, hot: float, cold: float) -> int:
     """Move the unplaced requests in turn, from a on. Returns who is next, or -1 if none is left."""
-    placed_in_a_row = 0
-    while steps > 0:
+    left, placed_in_a_row = moves, 0
+    while left > 0:
         if t.counts[NOW, a]:
-            steps, placed_in_a_row = steps - 1, placed_in_a_row + 1
+            left, placed_in_a_row = left - 1 / _STEPS_PER_MOVE, placed_in_a_row + 1
             if placed_in_a_row == len(t.needs):
                 return -1
         else:
-            steps, placed_in_a_row = steps - _move(t, w, a, heat), 0
+            steps = _move(t, w, a, cold + (hot - cold) * left / moves)
+            left, placed_in_a_row = left - max(1.0, steps / _STEPS_PER_MOVE), 0
         a = a + 1 if a + 1 < len(t.needs) else 0
     return a

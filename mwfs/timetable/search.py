@@ -5,16 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mwfs import clock
 from mwfs.compiled import Array
 from mwfs.model.instance import Instance
 from mwfs.model.schedule import Schedule
 from mwfs.model.solution import Solution
 from mwfs.paper.scheduler import smallest_last_order
 from mwfs.settings import Deadline
+from mwfs.timetable.filling import filled
 from mwfs.timetable.timetable import Timetable
 
-IMPROVE_STEPS = 200_000  # for each request, at effort 1
-FIT_STEPS = 20_000
+# For each request, at effort 1.
+_IMPROVE_MOVES, _FIT_MOVES = 150, 30
+# Below this many requests there is less to explore, and each gets fewer moves.
+_SMALL = 24
+# Turning a timetable into a checked result costs up to this many times what building it did.
+_FINISHING = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +33,21 @@ class Fit:
 
 
 def by_weight_per_demand(instance: Instance) -> Array:
+    """All requests, the best first, and equals in the order of their positions."""
+    # Whole ticks keep ties that rounded demands would break.
+    sizes = instance.ticks.astype(float) if instance.resolution < 2**53 else instance.demands
     with np.errstate(divide="ignore", over="ignore"):
-        return np.argsort(-instance.weights / instance.demands, kind="stable")
+        return np.argsort(-instance.weights / sizes, kind="stable")
+
+
+def served(schedule: Schedule) -> Array:
+    """The requests that are on air, ascending."""
+    return np.flatnonzero(np.bincount(schedule.requests))
+
+
+def heavier(instance: Instance, first: Schedule, second: Schedule) -> Schedule:
+    """By exact weight. A tie goes to the first."""
+    return max(first, second, key=lambda schedule: instance.weight_of(served(schedule)))
 
 
 def fit(
@@ -39,15 +58,23 @@ def fit(
     effort: float = 1.0,
     deadline: Deadline | None = None,
 ) -> Fit:
-    """Try to schedule all of `requests`. Requests left over prove nothing: it is a heuristic."""
+    """Try to schedule all of `requests`. Requests left over prove nothing: it is a heuristic.
+
+    >>> found = fit(Instance.from_conflicts([0.5, 0.5, 1], 1, [(0, 1), (1, 2)]), [0, 1])
+    >>> found.placed.tolist(), found.left_over.tolist()
+    ([0, 1], [])
+    """
     members = np.unique(np.asarray(requests, np.int64))
     if not len(members):
         return Fit(members, members, Schedule.of())
-    timetable = Timetable(instance, members, instance.weights[members])
-    timetable.insert(smallest_last_order(instance, members))
-    if len(timetable.unplaced):
-        timetable.anneal(int(effort * FIT_STEPS * len(members)), seed, deadline or Deadline(1e9))
-    return Fit(timetable.placed, timetable.unplaced, timetable.schedule())
+    part = instance.subset(members)
+    order = smallest_last_order(part, np.arange(len(part)))
+    best = filled(part, order, None, deadline)
+    if len(served(best)) < len(part):
+        found = _search(part, order, effort * _FIT_MOVES, seed, deadline)
+        best = heavier(part, best, found.schedule)
+    placed = served(best)
+    return Fit(members[placed], np.delete(members, placed), best.renumbered(members))
 
 
 def improve(
@@ -59,13 +86,23 @@ def improve(
     deadline: Deadline | None = None,
 ) -> Solution:
     """Local search over all requests, from as much of the selection `start` as fits."""
-    timetable = Timetable(instance, np.arange(len(instance)), instance.weights.copy())
-    start = np.asarray(start, np.int64)
+    order, start = by_weight_per_demand(instance), np.asarray(start, np.int64)
     if len(start):
-        timetable.insert(smallest_last_order(instance, start))
-    timetable.insert(by_weight_per_demand(instance))
-    steps = int(effort * IMPROVE_STEPS * len(instance))
-    complete = timetable.anneal(steps, seed, deadline or Deadline(1e9))
-    placed = timetable.placed
-    weight = float(instance.weight_of(placed))
-    return Solution(placed, timetable.schedule(), complete=complete, weight=weight)
+        order = np.concatenate([smallest_last_order(instance, start), order])
+    return _search(instance, order, effort * _IMPROVE_MOVES, seed, deadline)
+
+
+def _search(
+    instance: Instance, order: Array, moves_each: float, seed: int, deadline: Deadline | None
+) -> Solution:
+    began, n = clock.now(), len(instance)
+    timetable = Timetable(instance, instance.weights)
+    timetable.insert(order)
+    sooner = deadline and Deadline(deadline.remaining - _FINISHING * (clock.now() - began))
+    complete = timetable.anneal(moves_each * n * min(1, n / _SMALL), seed, sooner)
+    # The grid rounds demands up, so exact time may have room for more.
+    schedule = filled(instance, order, timetable.schedule(), deadline)
+    complete = complete and not (deadline and deadline.passed)
+    selected = served(schedule)
+    weight = float(instance.weight_of(selected))
+    return Solution(selected, schedule, complete=complete, weight=weight)

@@ -1,4 +1,4 @@
-"""An explicit timetable of some requests of an instance."""
+"""An explicit timetable of an instance, and simulated annealing on it."""
 
 import math
 
@@ -8,91 +8,86 @@ from mwfs.compiled import Array
 from mwfs.model.instance import Instance
 from mwfs.model.schedule import Schedule
 from mwfs.settings import Deadline
-from mwfs.timetable import grid, kernels
-from mwfs.timetable.kernels import BITS, NOW, Table, Walk
+from mwfs.timetable import kernels
+from mwfs.timetable.grid import Grid
+from mwfs.timetable.kernels import BITS, Table, Walk
+from mwfs.timetable.layout import Layout
 
 _SPARE_PIECES = 12
-_STAGES = 32
-_STEPS_PER_STAGE = 2_000_000  # at most: some milliseconds between looks at the clock
+_MOVES_PER_STAGE = 2_000  # some milliseconds between looks at the clock
 HOT, COLD = 0.15, 0.01
 
 
 class Timetable:
     """It starts empty. Its methods speak of requests by their positions in the instance."""
 
-    def __init__(self, instance: Instance, members: Array, values: Array) -> None:
-        """`members` are ascending, and `values` says what placing each of them gains."""
-        n, graph = len(members), instance.conflicts
-        if n < len(instance):
-            graph, _ = graph.induced(members)
-        common = math.gcd(int(np.gcd.reduce(instance.ticks[members])), instance.resolution)
-        self._members = members
-        self._ticks = instance.ticks[members] // common
-        self._resolution = instance.resolution // common
-        self._slots = grid.slot_count(self._ticks, self._resolution)
-        needs = grid.slots_needed(self._ticks, self._resolution, self._slots)
-        words = -(-self._slots // BITS)
-        cells = words * min(instance.channels, int(graph.degrees.max()) + 1)
-        first = np.zeros(n + 1, np.int64)
-        np.cumsum(np.minimum(needs, min(cells, 2 * words + _SPARE_PIECES)), out=first[1:])
-        nodes, endpoints = np.unique(instance.endpoints[members].ravel(), return_inverse=True)
-        idle = np.full((len(nodes), words), 2**BITS - 1)
-        idle[:, -1] >>= words * BITS - self._slots
+    def __init__(self, instance: Instance, gains: Array) -> None:
+        """`gains` are positive, and say what placing each request is worth."""
+        self._layout = layout = Layout.of(instance)
+        self._grid = grid = Grid.of(instance, layout)
+        n, words, needs = len(instance), grid.words, grid.needs()
+        values, cells = _whole_values(gains[layout.requests]), words * layout.channels
+        first = np.zeros(n + 1, np.uint32)
+        first[1:] = np.minimum(needs, min(cells, 2 * words + _SPARE_PIECES)).cumsum()
+        idle = np.full((layout.endpoints.max() + 1, words), 2**BITS - 1)
+        idle[:, -1] >>= words * BITS - grid.slots
         self._table = Table(
-            graph.indptr,
-            graph.indices,
-            endpoints.reshape(n, 2),
-            needs,
-            values,
-            values * (self._slots / needs),
-            first,
-            np.zeros((3, n), np.int32),
-            np.empty((3, first[-1]), np.int32),
-            np.empty((3, first[-1]), np.int64),
-            idle,
-            np.empty(cells, np.int64),
-            np.empty(words, np.int64),
+            indptr=layout.indptr,
+            indices=layout.indices,
+            endpoints=layout.endpoints,
+            needs=needs,
+            values=values,
+            merits=values / needs,
+            first=first,
+            counts=np.zeros((3, n), np.uint32),
+            cells=np.empty((3, first[-1]), np.uint32),
+            masks=np.empty((3, first[-1]), np.int64),
+            idle=idle,
+            word_of=(np.arange(cells) % words).astype(np.uint32),
+            taken=np.zeros(cells, np.int64),
+            unused=np.empty(words, np.int64),
         )
-
-    @property
-    def placed(self) -> Array:
-        return self._members[self._table.counts[NOW] > 0]
-
-    @property
-    def unplaced(self) -> Array:
-        return self._members[self._table.counts[NOW] == 0]
 
     def schedule(self) -> Schedule:
-        found = grid.exact_schedule(self._table, self._ticks, self._resolution, self._slots)
-        return found.renumbered(self._members)
+        """Of the heaviest timetable seen."""
+        return self._grid.schedule(self._table, self._layout.requests)
 
     def insert(self, order: Array) -> None:
-        """Place each of these requests in turn, if it fits without moving another."""
-        kernels.insert(self._table, np.searchsorted(self._members, order))
+        """Before the search, place each of these requests in turn if it fits as things are."""
+        kernels.insert(self._table, self._layout.numbers[order])
 
-    def anneal(self, steps: int, seed: int, deadline: Deadline) -> bool:
-        """Search, and end at the best timetable seen. False if the deadline changed the search."""
-        table, n = self._table, len(self._members)
+    def anneal(self, moves: float, seed: int, deadline: Deadline | None) -> bool:
+        """Search for about so many moves. False if the deadline changed the search."""
+        n = len(self._table.needs)
         walk = Walk(
-            np.array([seed], np.int64),
-            np.zeros(1),
-            np.zeros(n, bool),
-            np.zeros(n + 1, np.int64),
-            np.empty(2 * n + 1, np.int64),
-            np.empty(2 * n + 1),
-            np.zeros(n, bool),
+            random=np.array([seed], np.int64),
+            lead=np.zeros(1, np.int64),
+            stale=np.zeros(n, bool),
+            stale_list=np.zeros(n + 1, np.uint32),
+            moved=np.empty(2 * n + 1, np.uint32),
+            keys=np.empty(2 * n + 1),
+            in_move=np.zeros(n, bool),
         )
-        stages = max(_STAGES, -(-steps // _STEPS_PER_STAGE))
-        stage, turn, unhurried, half_time = 0, 0, True, deadline.remaining / 2
-        while stage < stages and turn >= 0:
-            # Once half of the time is gone, the clock sets the least pace of cooling.
-            due = stages if deadline.passed else int(stages * (1 - deadline.remaining / half_time))
-            if due > stage:
-                stage, unhurried = due, False
-                continue
-            heat = HOT * (COLD / HOT) ** (stage / stages)
-            turn = kernels.anneal(table, walk, turn, steps // stages, heat)
-            stage += 1
-        kernels.return_to_best(table)
-        kernels.insert(table, np.argsort(-table.merits, kind="stable"))
+        half_time = deadline.remaining / 2 if deadline else 0.0
+        progress, turn, unhurried = 0.0, 0, True
+        while moves > 0 and progress < 1 and turn >= 0:
+            if deadline:
+                if not (remaining := deadline.remaining):
+                    return False
+                # Once half of the time is gone, the clock sets the least pace of cooling.
+                if (due := 1 - remaining / half_time) > progress:
+                    progress, unhurried = due, False
+            stage = min(_MOVES_PER_STAGE, (1 - progress) * moves)
+            hot, progress = _heat(progress), min(1.0, progress + _MOVES_PER_STAGE / moves)
+            turn = kernels.anneal(self._table, walk, turn, float(stage), hot, _heat(progress))
         return unhurried
+
+
+def _heat(progress: float) -> float:
+    return HOT * (COLD / HOT) ** progress
+
+
+def _whole_values(gains: Array) -> Array:
+    """In the same proportions, as integers whose sum fits: running totals then never drift."""
+    shift = 61 - len(gains).bit_length() - math.frexp(gains.max())[1]
+    return np.maximum(np.ldexp(gains, shift), 1).astype(np.int64)
