@@ -1,5 +1,6 @@
 """An instance as the search edits it."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -7,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from experiments.hunt.graphs import compress
-from experiments.hunt.space import HALF, RESOLUTION, Demands, Model, Space
+from experiments.hunt.space import RESOLUTION, Model, Space
 from mwfs import Instance
 from mwfs.compiled import Array
 from mwfs.model.conflicts import ConflictGraph
 from mwfs.model.numbers import demand_ticks
 from mwfs.model.orderings import ranks
+
+_HEAVIEST = 200_000
 
 
 @dataclass(eq=False)
@@ -73,18 +76,34 @@ class Draft:
     def drop(self, request: int) -> None:
         self.keep([a for a in range(len(self)) if a != request])
 
+    def part(self, a: int, b: int) -> None:
+        """End the conflict of two requests, and with it any endpoint that they share."""
+        self.arcs[a, b] = self.arcs[b, a] = False
+        for end in range(2):
+            if self.ends[a, end] in self.ends[b]:
+                self.ends[a, end] = self.new_node()
+
+    def tidy_weights(self) -> None:
+        """Whole numbers, which are exact and quick, on a scale that leaves room for fine steps."""
+        while not _HEAVIEST / 50 <= (top := self.weights.max()) <= _HEAVIEST:
+            self.weights *= 0.1 if top > _HEAVIEST else 10
+        self.weights = np.maximum(self.weights.round(), 1)
+
     def beside(self, other: "Draft") -> "Draft":
         """Both drafts with no conflict between them, scaled so that the choices weigh the same."""
         other = other.copy()
         other.ends += self.new_node()
-        other.weights *= self.weights[self.chosen].sum() / other.weights[other.chosen].sum()
+        ours, theirs = (int(draft.weights.dot(draft.chosen)) for draft in (self, other))
         reach = np.ceil(self.radii.max() + other.radii.max()) + 1
         other.places[..., 0] += self.places[..., 0].max() - other.places[..., 0].min() + reach
         n = len(self)
         arcs = np.zeros((n + len(other),) * 2, bool)
         arcs[:n, :n], arcs[n:, n:] = self.arcs, other.arcs
         rows = zip(list(vars(self).values())[1:], list(vars(other).values())[1:], strict=True)
-        return Draft(arcs, *map(np.concatenate, rows))
+        both = Draft(arcs, *map(np.concatenate, rows))
+        both.weights[:n] *= theirs // math.gcd(ours, theirs)
+        both.weights[n:] *= ours // math.gcd(ours, theirs)
+        return both
 
     def new_node(self) -> int:
         return int(self.ends.max()) + 1
@@ -94,10 +113,10 @@ class Draft:
         return self.arcs | self.arcs.T
 
     @property
-    def demands(self) -> Demands:
-        if self.ticks.max() <= HALF:
-            return Demands.LIGHT
-        return Demands.HEAVY if self.ticks.min() > HALF else Demands.MIXED
+    def shared(self) -> Array:
+        """Whether two requests have a node in common."""
+        u, v = self.ends.T
+        return (u[:, None] == u) | (u[:, None] == v) | (v[:, None] == u) | (v[:, None] == v)
 
     @property
     def ratio(self) -> float:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from mwfs import Scope
 from mwfs.guarantee import Measure
 
 # Demands are multiples of 1/600: hundredths, and halves to sixths, are all among them.
@@ -17,6 +18,10 @@ class Demands(StrEnum):
     LIGHT = "light"
     HEAVY = "heavy"
     UNIT = "unit"
+
+    @classmethod
+    def of(cls, scope: Scope) -> "Demands":
+        return cls.MIXED if scope is Scope.ALL else cls(scope)
 
     @property
     def ticks(self) -> range:

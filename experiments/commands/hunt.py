@@ -1,0 +1,106 @@
+"""`mwfs hunt`: search for an algorithm's worst instance."""
+
+import logging
+import os
+import re
+import threading
+from collections import Counter
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from experiments import catalogue
+from experiments.configs.composing import Plan, compose_jobs
+from experiments.configs.hunt import HuntConfig
+from experiments.fingerprints import fingerprint
+from experiments.hunt.guard import run_guarded
+from experiments.hunt.jobs import Job, Report
+from mwfs import InputError
+
+# Hydra keeps these names for the config groups of `run`, whose users will try them here.
+_SPELLINGS = {"demands": "demand_class", "interference": "geometry"}
+
+_notices = logging.getLogger("mwfs")
+
+
+def main(argv: list[str]) -> int:
+    for group, key in _SPELLINGS.items():
+        argv = [re.sub(f"^{group}=", f"{key}=", argument) for argument in argv]
+    plan = compose_jobs("hunt", argv, HuntConfig)
+    jobs = list(_jobs(plan))
+    if plan.multirun and not plan.hydra.launcher._target_.endswith(".BasicLauncher"):
+        _notices.warning("hunts do not use Hydra's launcher: workers=N runs N of them at once")
+    code = 0
+    with closing(_reports(jobs)) as reports:
+        for report in reports:
+            print(report.text, flush=True)
+            code = code if report.is_clean else 1
+    return code
+
+
+def _jobs(plan: Plan[HuntConfig]) -> Iterator[Job]:
+    """Each with a folder of its own."""
+    shared = set.intersection(*map(set, plan.overrides))
+    folders = [_folder(config, plan) for config in plan.jobs]
+    sharers, labels = Counter(folders), Counter[Path]()
+    for config, overrides, folder in zip(plan.jobs, plan.overrides, folders, strict=True):
+        if sharers[folder] > 1:
+            label = ",".join(override for override in overrides if override not in shared)
+            folder /= re.sub(r"[^\w=,.+-]", "_", label)[:100] or "job"
+            labels[folder] += 1
+            if labels[folder] > 1:
+                folder = folder.with_name(f"{folder.name},{labels[folder]}")
+        _check_writable(folder)
+        algorithm = catalogue.find_algorithm(_algorithm(config), config.plugins)
+        yield Job(config, algorithm.name, config.space(algorithm), folder)
+
+
+def _algorithm(config: HuntConfig) -> str:
+    if config.algorithm is not None:
+        return config.algorithm
+    own = list(catalogue.plugin_algorithms(config.plugins)) or ["light_ordering"]
+    if len(own) > 1:
+        raise InputError(
+            f"the plug-ins define {', '.join(own)}: name one, as in algorithm={own[0]}"
+        )
+    return own[0]
+
+
+def _folder(config: HuntConfig, plan: Plan[HuntConfig]) -> Path:
+    kind = "sweep" if plan.multirun else "run"
+    if config.output:
+        return Path(config.output).expanduser()
+    if any(o.lstrip("+").startswith(f"hydra.{kind}.dir=") for o in plan.arguments):
+        return Path(plan.hydra[kind].dir)
+    digest = fingerprint(repr(replace(config, workers=1)))[:8]
+    return Path("outputs", f"hunt-{_algorithm(config)}-{digest}")
+
+
+def _check_writable(folder: Path) -> None:
+    existing = next(path for path in (folder / "_").absolute().parents if path.exists())
+    if not existing.is_dir():
+        raise InputError(f"output={folder} cannot be a folder: {existing} is a file")
+    if not os.access(existing, os.W_OK | os.X_OK):
+        raise InputError(f"output={folder} cannot be written: no permission in {existing}")
+
+
+def _reports(jobs: list[Job]) -> Generator[Report, None, None]:
+    stop, workers = threading.Event(), min(len(jobs), jobs[0].config.workers)
+
+    def run(job: Job) -> Report:
+        _notices.info(
+            "hunting %s for up to %g s; the worst instance so far is kept in %s",
+            *(job.algorithm, job.config.time_limit, job.witness_file),
+        )
+        return run_guarded(job, stop) if job.is_plugin or workers > 1 else job.run()
+
+    if workers == 1:
+        yield from map(run, jobs)
+        return
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            yield from pool.map(run, jobs)
+        finally:
+            stop.set()
