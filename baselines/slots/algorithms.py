@@ -16,6 +16,8 @@ from baselines.slots.with_pulp import solve_with_pulp
 from mwfs import Instance, Schedule, Settings, Solution
 from mwfs.settings import Deadline
 
+notices = logging.getLogger("mwfs")
+
 _READS = ("time_limit", "slots", "seed", "threads")
 _START_SHARE = 0.25  # of the time limit, at most
 _START_EFFORT = 0.25
@@ -56,7 +58,7 @@ def _best_in_slots(
     most_entries = min(MOST_ENTRIES, int(_MOST_ENTRIES_PER_SECOND * deadline.remaining))
     model = build_model(grid, most_entries, deadline)
     if model is None:
-        logging.getLogger("mwfs").warning(
+        notices.warning(
             f"the slot model, of {grid.variables:,} variables, is too large to solve in "
             f"{settings.time_limit:g} s: the result is its heuristic start"
         )

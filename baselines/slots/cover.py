@@ -26,7 +26,7 @@ def clique_cover(
         count += len(more_members)
         if count > most_members or deadline.passed:
             return None
-    starts = np.concatenate(sizes).cumsum()
+    starts = np.concatenate(sizes).cumsum(dtype=np.int32)
     entries = (np.ones(count, np.int32), np.concatenate(members), starts)
     return sparse.csr_array(entries, shape=(len(starts) - 1, n))
 

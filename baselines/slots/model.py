@@ -4,7 +4,7 @@ The variables are y(a) for each request, then x(a, t, c) for each cell of the gr
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from enum import StrEnum
 
 import numpy as np
 from scipy import sparse
@@ -17,32 +17,24 @@ from baselines.slots.program import Program
 from mwfs.compiled import Array
 from mwfs.settings import Deadline
 
+# The optional load rows may add one entry for this many that are allowed.
+_LOAD_SHARE = 4
 
-@dataclass(frozen=True, eq=False)
-class Block:
-    """Rows of one kind."""
 
-    name: str
-    meaning: str
-    matrix: sparse.csr_array
-    limits: Array | int
-    is_equation: bool = False
+class Kind(StrEnum):
+    """What a row says."""
+
+    DEMAND = "a selected request gets its slots, and any other none"
+    NODE = "in a slot, a node serves one request, on one channel"
+    CLIQUE = "in a slot, a channel carries one request of a clique"
+    LOAD = "the demand selected at a node or in a clique fits"
 
 
 @dataclass(frozen=True, eq=False)
 class SlotModel:
     grid: Grid
-    blocks: tuple[Block, ...]
-
-    @cached_property
-    def program(self) -> Program:
-        counts = [block.matrix.shape[0] for block in self.blocks]
-        return Program(
-            sparse.vstack([block.matrix for block in self.blocks], format="csr"),
-            np.concatenate([np.broadcast_to(b.limits, b.matrix.shape[0]) for b in self.blocks]),
-            np.repeat([block.is_equation for block in self.blocks], counts),
-            np.ones(self.grid.variables, np.int64),
-        )
+    program: Program
+    counts: dict[Kind, int]  # of rows, in the program's order
 
 
 def build_model(grid: Grid, most_entries: int, deadline: Deadline) -> SlotModel | None:
@@ -56,8 +48,19 @@ def build_model(grid: Grid, most_entries: int, deadline: Deadline) -> SlotModel 
     cliques = clique_cover(graph.indptr, graph.indices, wanted, room - nodes.nnz, deadline)
     if cliques is None:
         return None
-    blocks = _demands(grid), _nodes(grid, nodes), _cliques(grid, cliques), _loads(grid, deadline)
-    return SlotModel(grid, blocks)
+    loads, capacities = _loads(grid, most_entries // _LOAD_SHARE, deadline)
+    needs = _identity(n).multiply(grid.needs.astype(np.int32)).tocsr()
+    blocks = {
+        Kind.DEMAND: sparse.hstack([-needs, _sums(n, slots * channels)], format="csr"),
+        Kind.NODE: _on_cells(nodes, _sums(slots, channels)),
+        Kind.CLIQUE: _on_cells(cliques, _identity(slots * channels)),
+        Kind.LOAD: loads,
+    }
+    matrix = sparse.vstack(list(blocks.values()), format="csr")
+    rows = np.arange(matrix.shape[0])
+    limits = np.append(rows[: len(rows) - len(capacities)] >= n, capacities)
+    program = Program(matrix, limits, rows < n, np.ones(grid.variables, np.int64))
+    return SlotModel(grid, program, {kind: block.shape[0] for kind, block in blocks.items()})
 
 
 def _node_groups(grid: Grid, room: int, deadline: Deadline) -> sparse.csr_array | None:
@@ -72,29 +75,12 @@ def _node_groups(grid: Grid, room: int, deadline: Deadline) -> sparse.csr_array 
     return None if shared is None else sparse.vstack([shared, alone], format="csr")
 
 
-def _demands(grid: Grid) -> Block:
-    n, slots, channels = grid.shape
-    needs = _identity(n).multiply(-grid.needs.astype(np.int32)).tocsr()
-    matrix = sparse.hstack([needs, _sums(n, slots * channels)], format="csr")
-    return Block("demand", "a selected request gets its slots, any other none", matrix, 0, True)
-
-
-def _nodes(grid: Grid, groups: sparse.csr_array) -> Block:
-    matrix = _on_cells(groups, _sums(grid.slots, grid.channels))
-    return Block("node", "in a slot, a node serves one request on one channel", matrix, 1)
-
-
-def _cliques(grid: Grid, cliques: sparse.csr_array) -> Block:
-    matrix = _on_cells(cliques, _identity(grid.slots * grid.channels))
-    return Block("clique", "in a slot, a channel carries one request of a clique", matrix, 1)
-
-
-def _loads(grid: Grid, deadline: Deadline) -> Block:
-    """Implied by the other rows, but it is on these that a solver proves its bound."""
+def _loads(grid: Grid, most_entries: int, deadline: Deadline) -> tuple[sparse.csr_array, Array]:
+    """The other rows imply these, but it is on these that a solver proves its bound."""
     rows = overloaded_cliques(Workload.of(grid.rounded), deadline)
-    entries = (rows.sizes.astype(np.int32), rows.members, rows.indptr)
-    matrix = sparse.csr_array(entries, shape=(len(rows), grid.variables))
-    return Block("load", "the demand selected at a node or in a clique fits", matrix, rows.limits)
+    rows = rows.kept(rows.indptr[1:] <= most_entries)
+    entries = tuple(part.astype(np.int32) for part in (rows.sizes, rows.members, rows.indptr))
+    return sparse.csr_array(entries, (len(rows), grid.variables)), rows.limits.astype(np.int64)
 
 
 def _on_cells(groups: sparse.csr_array, pattern: sparse.csr_array) -> sparse.csr_array:

@@ -1,0 +1,44 @@
+"""`mwfs export`: the slot MILP, for any other solver."""
+
+import logging
+from pathlib import Path
+
+from experiments.commands import Parser
+from experiments.commands.inputs import add_input_options, read_input
+
+
+def main(argv: list[str]) -> int:
+    parser = Parser(
+        "export",
+        "Write the MILP that slot_cpsat and slot_milp solve. Its optimum is the best schedule in\n"
+        "equal time slots, which can fall short of the true optimum.",
+        "mwfs export instance.json --to model.lp --slots 20",
+    )
+    parser.add_argument(
+        "--to", required=True, type=Path, metavar="PATH", help="the file to write: .lp or .mps"
+    )
+    parser.add_argument(
+        "--slots",
+        type=int,
+        metavar="T",
+        help="the number of slots (default: the demands' common denominator; 120 above 1,000)",
+    )
+    add_input_options(parser)
+    options = parser.parse_args(argv)
+
+    from baselines.slots.grid import Grid
+    from baselines.slots.writing import SUFFIXES, write_model
+    from mwfs import Settings
+    from mwfs.formats.files import check_writable
+
+    slots = Settings(slots=options.slots).slots
+    check_writable(options.to, SUFFIXES)
+    grid = Grid.of(read_input(options), slots)
+    rows = write_model(grid, options.to)
+    notices = logging.getLogger("mwfs")
+    if not grid.is_exact:
+        notices.warning(f"demands are rounded up to multiples of 1/{grid.slots}")
+    notices.info(
+        f"wrote {options.to}: {grid.slots:,} slots, {grid.variables:,} variables, {rows:,} rows"
+    )
+    return 0
