@@ -1,0 +1,47 @@
+"""A topic's measurements, in the terminal as they come and then as a section of a page."""
+
+import importlib
+import inspect
+import re
+from pathlib import Path
+
+from experiments.benchmarks import Measurement
+from experiments.sweep import provenance
+
+_VERDICTS = {True: "met", False: "missed", None: ""}
+
+
+def measured(topic: str, quick: bool) -> str:
+    """Run the topic, and give its section."""
+    module = importlib.import_module(f"experiments.benchmarks.{topic}")
+    title, _, method = (inspect.getdoc(module) or "").partition("\n\n")
+    title, machine, revision = title.rstrip("."), provenance.machine(), provenance.revision()
+    print(f"{title}\n{'=' * len(title)}\n{method}\n", flush=True)
+    rows = ["| What | Measured | Target | |", "|---|---|---|---|"]
+    for measurement in module.measure(quick):
+        verdict = "" if quick else _VERDICTS[measurement.met]
+        print(f"- {_line(measurement, verdict)}", flush=True)
+        cells = (measurement.what, measurement.measured, measurement.target, verdict)
+        rows.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
+    setting = (
+        f"`mwfs benchmark {topic}{' --quick' * quick}` at revision {revision}, on "
+        f"{machine['cores']} cores of {machine['processor']} with {machine['memory']}, "
+        f"Python {provenance.versions()['python']}."
+    )
+    print(f"\n{setting}\n", flush=True)
+    return "\n\n".join([f"## {title}", "\n".join(rows), method, setting])
+
+
+def _line(measurement: Measurement, verdict: str) -> str:
+    target = "; ".join(filter(None, (measurement.target, verdict)))
+    return f"{measurement.what}: {measurement.measured}" + (
+        f" (target: {target})" if target else ""
+    )
+
+
+def update(page: Path, section: str) -> None:
+    """Put the section in place of the one with its heading, or last. The rest of the page stays."""
+    text = page.read_text(encoding="utf-8") if page.exists() else "# Benchmarks"
+    parts = [part.strip() for part in re.split(r"^(?=## )", text, flags=re.MULTILINE)]
+    by_heading = {part.partition("\n")[0]: part for part in (*parts, section)}
+    page.write_text("\n\n".join(by_heading.values()) + "\n", encoding="utf-8")

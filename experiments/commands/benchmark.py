@@ -1,0 +1,33 @@
+"""`mwfs benchmark`: the speed and quality targets, with their methods."""
+
+from pathlib import Path
+
+from experiments.commands import Parser
+
+TOPICS = ("exact", "improved", "scale", "reading", "hunt", "sweeps")
+
+
+def main(argv: list[str]) -> int:
+    parser = Parser(
+        "benchmark",
+        "Measure the speed and quality targets, and print each with its method.\n"
+        "All topics take about half an hour, and need an otherwise idle machine.",
+        "mwfs benchmark scale improved",
+    )
+    parser.add_argument("topics", nargs="*", metavar="TOPIC", help=f"of {', '.join(TOPICS)}")
+    parser.add_argument("--quick", action="store_true", help="a trial, whose figures mean nothing")
+    parser.add_argument(
+        "--page", type=Path, metavar="FILE", help="also rewrite these topics in a Markdown page"
+    )
+    options = parser.parse_args(argv)
+    for topic in options.topics:
+        if topic not in TOPICS:
+            parser.error(f"there is no topic {topic!r}. Choose from {', '.join(TOPICS)}")
+
+    from experiments.benchmarks import page
+
+    for topic in options.topics or TOPICS:
+        section = page.measured(topic, options.quick)
+        if options.page:
+            page.update(options.page, section)
+    return 0

@@ -1,0 +1,58 @@
+"""Runs what the manual shows. A comment on the line before a block changes how:
+
+<!-- file: NAME --> writes it to that file, <!-- exit N --> expects that exit code, and
+<!-- not run --> skips it.
+"""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from experiments.cli import COMMANDS
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^(?:<!-- ([^\n]*?) -->\n)?```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def blocks(page):
+    found = BLOCK.findall(page.read_text(encoding="utf-8"))
+    return [
+        (remark, language, text)
+        for remark, language, text in found
+        if remark.startswith("file: ") or (language in ("sh", "python") and remark != "not run")
+    ]
+
+
+@pytest.mark.parametrize("page", filter(blocks, PAGES), ids=lambda page: page.name)
+def test_what_a_page_shows_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    names = {"__name__": "__main__"}
+    for remark, language, text in blocks(page):
+        if remark.startswith("file: "):
+            Path(remark.removeprefix("file: ")).write_text(text, encoding="utf-8")
+        elif language == "python":
+            exec(text, names)
+        else:
+            done = subprocess.run(["sh", "-ec", text], capture_output=True, text=True)
+            expected = int(remark.removeprefix("exit ") or 0)
+            assert done.returncode == expected, text + done.stdout + done.stderr
+            assert "Traceback" not in done.stderr
+
+
+def test_links_lead_somewhere_and_the_readme_lists_every_page():
+    for page in [*PAGES, *ROOT.glob("reports/**/*.md")]:
+        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_shows_an_example(in_process, name):
+    assert re.search(rf"examples?:\s+mwfs {name}", in_process(name, "--help").stdout)
