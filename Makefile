@@ -1,20 +1,27 @@
 PYTHON ?= python3
+# Others to install beside dev, as in EXTRAS=ray,slurm.
+EXTRAS ?=
 BIN := .venv/bin
+INSTALLED := .venv/installed$(EXTRAS)
 
 .PHONY: install study test check benchmark reports
 
-install: .venv/installed
+install: $(INSTALLED)
 
-.venv/installed: pyproject.toml
+$(INSTALLED): pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	touch $@
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev$(EXTRAS:%=,%)]'
+	@echo "Compiling the kernels, once"
+	@$(BIN)/mwfs run -m requests=30 channels=1,3 demands.resolution=4 seeds=1 figures=false \
+		output=.venv/trial >.venv/trial.log 2>&1 || cat .venv/trial.log
+	@rm -rf .venv/trial .venv/trial.log
+	@touch $@ .venv/installed
 
 study: install
 	$(BIN)/mwfs run -m study=default
 
 test: install
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 check: install
 	$(BIN)/ruff check .
@@ -22,4 +29,4 @@ check: install
 	$(BIN)/mypy
 
 benchmark: install
-	$(BIN)/mwfs benchmark
+	$(BIN)/mwfs benchmark $(TOPICS)
