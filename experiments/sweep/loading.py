@@ -119,7 +119,7 @@ def _results(store: Store, rows: Sequence[Row], parameters: Sequence[str]) -> pd
     )
     for name in ("complete", "proven"):
         outcomes[name] = outcomes[name].eq(True)
-    outcomes["verdict"] = outcomes["verdict"].fillna("")
+    outcomes["verdict"] = outcomes["verdict"].astype(object).where(outcomes["verdict"].notna(), "")
     outcomes = outcomes.astype(_RESULT_TYPES)
     keys = {name: _column([row.cell.columns.get(name) for row in rows]) for name in parameters}
     # A user's generator may decide the size by itself.

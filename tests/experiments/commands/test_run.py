@@ -3,9 +3,9 @@ import json
 import pandas as pd
 import pytest
 
-import mwfs
 from experiments import load_study
 from experiments.sweep.loading import open_study
+from mwfs.formats import read_instance
 from tests.support.sweeps import SMALL, write_plugin
 
 FILES = "results.parquet results.csv ratios.csv ratios.md ratios.tex claims.csv report.html"
@@ -37,7 +37,7 @@ def test_a_sweep_is_one_study_whose_rows_can_be_replayed(tmp_path, in_process):
     replayed = in_process("solve", "case/instance.json", "-a", "light_ordering", "--json")
     assert json.loads(replayed.stdout)["weight"] == row["weight"]
     in_process("generate", *keys, "channels=3", "seed=1", "output=drawn.json")
-    assert mwfs.read_instance("drawn.json").digest == row["instance"]
+    assert read_instance("drawn.json").digest == row["instance"]
     assert "no rows" in in_process("extract", folder, "zz", code=2).stderr
 
     (sweep,) = open_study(folder).sweeps
