@@ -53,6 +53,7 @@ def _names(text: str) -> list[str]:
 
 def _destination(folders: list[Path], output: Path | None) -> Path:
     """A study's folder only ever holds the tables of that study."""
+    from experiments.sweep.store import FOLDER
     from mwfs import InputError
 
     studies = list(dict.fromkeys(folder.resolve() for folder in folders))
@@ -61,7 +62,7 @@ def _destination(folders: list[Path], output: Path | None) -> Path:
         output = folders[0] if len(studies) == 1 else Path("outputs", f"merged-{names}")
     if output.exists() and not output.is_dir():
         raise InputError(f"cannot write the report into {output}: it is not a folder")
-    if output.resolve() in studies and studies != [output.resolve()]:
+    if (output / FOLDER).is_dir() and studies != [output.resolve()]:
         raise InputError(
             f"{output} holds a study, whose own tables would be replaced: choose another --output"
         )

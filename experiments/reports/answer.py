@@ -9,6 +9,10 @@ from experiments.reports.statistics import ratio_statistics
 from experiments.reports.wording import bracketed, count, listing
 
 SCOPES = {"all": "all requests", "light": "light requests", "heavy": "heavy requests"}
+_PAIRED_TEST: dict[str, str] = {
+    Outcome.BETTER: "confirms",
+    Outcome.TOO_FEW: "needs more seeds to confirm",
+}
 
 
 def headline(ledger: pd.DataFrame, frame: pd.DataFrame) -> str:
@@ -20,6 +24,8 @@ def headline(ledger: pd.DataFrame, frame: pd.DataFrame) -> str:
         return "Every run failed"
     elif undecided:
         text = f"No claim was violated, but {undecided:,} stayed undecided"
+    elif unjudged := int((frame["verdict"] == "undecided").sum()):
+        text = f"No claim was violated, but those of {count(unjudged, 'run')} could not be checked"
     else:
         text = (
             "Every claim that was tested held" if ledger["holds"].any() else "No claim was tested"
@@ -80,11 +86,11 @@ def _ranking(contenders: pd.DataFrame, comparison: pd.DataFrame) -> str:
         & (comparison["first"] == best["algorithm"])
         & (comparison["second"] == second["algorithm"])
     ]
-    confirms = "confirms" if (pair["outcome"] == Outcome.BETTER).any() else "does not confirm"
+    test = _PAIRED_TEST.get(next(iter(pair["outcome"]), ""), "does not confirm")
     return (
         f"{text}. Next came {second['algorithm']}, with "
         f"{bracketed(second['mean_lower'], second['mean_upper'])}; "
-        f"the paired test {confirms} the lead."
+        f"the paired test {test} the lead."
     )
 
 
@@ -92,14 +98,20 @@ def on_bounds(frame: pd.DataFrame) -> str:
     bounded = frame[frame["rated"] & (frame["bound"] > 0)]
     if bounded.empty:
         return "No result has both a ratio and a bound."
+    # Meeting a bound of 1 says nothing of how tight the bounds are.
+    forced = (bounded["bound"] == 1) & (bounded["ratio_upper"] == 1)
+    if forced.all():
+        return "Every bound was 1, and so was every ratio that has one."
+    bounded = bounded[~forced]
     lower, upper = (bounded[f"ratio_{end}"] / bounded["bound"] for end in ("lower", "upper"))
     nearest = bounded.loc[upper.idxmax()]
     ratio = bracketed(nearest["ratio_lower"], nearest["ratio_upper"])
+    aside = f" This leaves aside {count(int(forced.sum()), 'optimal run')} with a bound of 1."
     return (
         f"The median ratio was {wording.percent(lower.median(), upper.median())} of its bound, "
         f"and the largest share was {wording.percent(lower.max(), upper.max())}: "
         f"{nearest['algorithm']} had a ratio of {ratio} against a bound of "
-        f"{wording.span(nearest['bound'], nearest['bound'])}."
+        f"{wording.span(nearest['bound'], nearest['bound'])}.{aside if forced.any() else ''}"
     )
 
 
@@ -133,8 +145,10 @@ def on_slots(slots: pd.DataFrame) -> str:
         most = (
             f", by up to {wording.significant(100 * model.shortfall_max)}%" if model.short else ""
         )
+        left = model.runs - model.compared
+        rest = f" In {left:,} more, one of the two is not known." if left else ""
         sentences.append(
-            f"The slot optimum of {model.algorithm} fell short of the proven optimum in "
-            f"{model.short:,} of {count(model.compared, 'finished run')}{most}."
+            f"The slot optimum of {model.algorithm} fell short of the true optimum in "
+            f"{model.short:,} of {count(model.compared, 'run')}{most}.{rest}"
         )
     return " ".join(sentences)

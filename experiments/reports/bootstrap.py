@@ -1,7 +1,6 @@
 """Percentile bootstrap intervals for the means of many groups at once."""
 
 import numpy as np
-import pandas as pd
 
 from mwfs.compiled import Array
 
@@ -9,21 +8,25 @@ RESAMPLES = 2000
 _CELLS_AT_ONCE = 2_000_000
 
 
-def mean_intervals(values: pd.Series, groups: pd.Series, draws: pd.Series) -> pd.DataFrame:
-    """Columns `low` and `high`: a 95% interval for the mean of each group's values.
+def mean_intervals(values: Array, groups: Array, draws: Array, count: int) -> Array:
+    """For groups 0 to `count` − 1, the two ends of a 95% interval for the mean of their values.
 
     Whole draws are resampled. A group with one draw or an infinite value has no interval.
     An interval depends on its own group's values alone, and not on their order.
     """
-    ascending = pd.DataFrame({"value": values, "group": groups, "draw": draws}).sort_values("value")
-    totals = ascending.groupby(["group", "draw"])["value"].agg(["sum", "size"]).reset_index()
-    totals = totals.sort_values(["group", "sum", "size"])
-    intervals = pd.DataFrame(np.nan, totals["group"].unique(), ["low", "high"])
-    totals = totals[~totals["group"].isin(groups[np.isinf(values)])]
-    for count, alike in totals.groupby(totals.groupby("group")["sum"].transform("size")):
-        if count > 1:
-            sums, sizes = (alike[c].to_numpy(float).reshape(-1, count) for c in ("sum", "size"))
-            intervals.loc[alike["group"].unique()] = _percentiles(sums, sizes)
+    kept = ~np.isin(groups, groups[np.isinf(values)])
+    order = np.flatnonzero(kept)[np.argsort(values[kept])]
+    stride = draws.max(initial=0) + 1
+    keys, cells = np.unique((groups * stride + draws)[order], return_inverse=True)
+    sums, sizes, owners = np.bincount(cells, values[order]), np.bincount(cells), keys // stride
+    ranked = np.lexsort((sizes, sums, owners))
+    sums, sizes = sums[ranked], sizes[ranked].astype(float)
+    lengths = np.bincount(owners, minlength=count)
+    intervals = np.full((count, 2), np.nan)
+    for length in np.unique(lengths[lengths > 1]).tolist():
+        alike = lengths[owners] == length
+        rows = (totals[alike].reshape(-1, length) for totals in (sums, sizes))
+        intervals[lengths == length] = _percentiles(*rows)
     return intervals
 
 

@@ -1,5 +1,6 @@
 """Whether one algorithm beats another on the same instances and the same scope."""
 
+from dataclasses import astuple, dataclass, fields
 from enum import StrEnum
 from itertools import combinations
 
@@ -11,16 +12,31 @@ from experiments.reports.bootstrap import mean_intervals
 from mwfs.compiled import Array
 
 LEVEL = 0.05
-_COLUMNS = (
-    *("scope", "first", "second", "pairs", "draws", "wins", "ties", "losses"),
-    *("gain", "gain_ci_lower", "gain_ci_upper", "p"),
-)
 
 
 class Outcome(StrEnum):
     BETTER = "better"
     IDENTICAL = "identical"
     UNCLEAR = "unclear"
+    TOO_FEW = "too few draws"
+
+
+@dataclass(frozen=True)
+class _Pair:
+    scope: str
+    first: str
+    second: str
+    pairs: int
+    wins: int
+    ties: int
+    losses: int
+    draws: int
+    draws_won: int
+    draws_lost: int
+    gain: float
+    gain_ci_lower: float
+    gain_ci_upper: float
+    p: float
 
 
 def paired_comparison(frame: pd.DataFrame) -> pd.DataFrame:
@@ -30,19 +46,29 @@ def paired_comparison(frame: pd.DataFrame) -> pd.DataFrame:
     `p` is that of a two-sided sign test over the draws, and `p_holm` allows for the other rows.
     """
     rated = frame[frame["rated"]]
-    draws = rated.groupby("case")["draw"].first()
-    records = []
+    pairs = []
     for scope, scoped in rated.groupby("scope", observed=True):
         weights = scoped.groupby(["case", "algorithm"], observed=True)["weight"].first().unstack()
-        for names in combinations(weights.columns, 2):
-            both = weights[list(names)].dropna()
-            if len(both):
-                records.append((scope, *_compare(both, draws[both.index])))
-    table = pd.DataFrame(records, columns=_COLUMNS)
+        draws = scoped.groupby("case")["draw"].first()[weights.index].to_numpy()
+        columns = {name: weights[name].to_numpy() for name in weights.columns}
+        for (first, one), (second, other) in combinations(columns.items(), 2):
+            if (both := ~np.isnan(one + other)).any():
+                larger = np.maximum(one, other)[both]
+                gains = (one - other)[both] / np.where(larger > 0, larger, 1)
+                names = (first, second) if gains.sum() >= 0 else (second, first)
+                gains = gains if names[0] == first else 0 - gains
+                pairs.append(_compare(scope, *names, gains, draws[both]))
+    table = pd.DataFrame(map(astuple, pairs), columns=[field.name for field in fields(_Pair)])
     table["p_holm"] = holm(table["p"].to_numpy(float))
+    is_ahead = (table["draws_won"] > table["draws_lost"]) & (table["gain"] > 0)
+    best_possible = len(table) * 0.5 ** (table["draws"].to_numpy(float) - 1)
     table["outcome"] = np.select(
-        [table["ties"] == table["pairs"], (table["p_holm"] < LEVEL) & (table["gain"] > 0)],
-        [Outcome.IDENTICAL.value, Outcome.BETTER.value],
+        [
+            table["ties"] == table["pairs"],
+            (table["p_holm"] < LEVEL) & is_ahead,
+            best_possible >= LEVEL,
+        ],
+        [Outcome.IDENTICAL.value, Outcome.BETTER.value, Outcome.TOO_FEW.value],
         Outcome.UNCLEAR.value,
     )
     return table
@@ -56,14 +82,11 @@ def holm(p: Array) -> Array:
     return np.minimum(adjusted, 1)
 
 
-def _compare(both: pd.DataFrame, draws: pd.Series) -> tuple[object, ...]:
-    first, second = both.columns
-    gains = ((both[first] - both[second]) / np.maximum(both[first], both[second])).fillna(0)
-    by_draw = gains.groupby(draws).mean()
-    ahead, behind = int((by_draw > 0).sum()), int((by_draw < 0).sum())
-    if (behind, 0) > (ahead, gains.mean()):
-        first, second, gains = second, first, 0 - gains
-    interval = mean_intervals(gains, pd.Series(0, gains.index), draws).iloc[0]
-    p = min(1.0, 2 * bdtr(min(ahead, behind), ahead + behind, 0.5))
-    counts = (int((np.sign(gains) == sign).sum()) for sign in (1, 0, -1))
-    return first, second, len(both), len(by_draw), *counts, gains.mean(), *interval, p
+def _compare(scope: str, first: str, second: str, gains: Array, draws: Array) -> _Pair:
+    by_draw = np.bincount(np.unique(draws, return_inverse=True)[1], gains)
+    wins, ties, losses = (int((np.sign(gains) == sign).sum()) for sign in (1, 0, -1))
+    won, lost = int((by_draw > 0).sum()), int((by_draw < 0).sum())
+    [(lower, upper)] = mean_intervals(gains, np.zeros_like(draws), draws, 1)
+    p = min(1.0, 2 * bdtr(min(won, lost), won + lost, 0.5))
+    counts = (len(gains), wins, ties, losses, len(by_draw), won, lost)
+    return _Pair(scope, first, second, *counts, gains.mean(), lower, upper, p)

@@ -98,7 +98,7 @@ class Charts:
                 dots["share"],
                 place + jitter[: len(dots)],
                 s=6,
-                facecolors=np.where(dots["proven"], colour, "none"),
+                facecolors=np.where(dots["proven"], colour, "#ffffff"),
                 edgecolors=colour,
                 linewidths=0.4,
                 alpha=0.7,
@@ -270,8 +270,9 @@ def _ratio_axis(axes: Axes, means: pd.DataFrame) -> None:
     most = means["mean_upper"][np.isfinite(means["mean_upper"])].to_numpy().max(initial=1)
     style.plain_ticks(axes.yaxis, 1, most, logarithmic=most > 4)
     axes.axhline(1, color=style.FAINT, lw=0.6, zorder=0)
-    top = max(axes.get_ylim()[1], 1.01)
-    axes.set(ylim=(top**-0.05 if most > 4 else 1 - 0.05 * (top - 1), top), ylabel="mean ratio")
+    top = max(axes.dataLim.y1, 1.01)
+    limits = (top**-0.07, top**1.09) if most > 4 else (1 - 0.07 * (top - 1), top + 0.09 * (top - 1))
+    axes.set(ylim=limits, ylabel="mean ratio")
 
 
 def _value_ticks(axes: Axes, values: Array) -> None:

@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import jinja2
 import pandas as pd
@@ -38,17 +39,18 @@ class Worst:
     picture: Picture
 
 
-def templates(autoescape: bool) -> jinja2.Environment:
+@cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("experiments.reports"),
-        autoescape=autoescape,
+        autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
     environment.filters |= {"counted": wording.count, "listing": wording.listing}
-    return environment
+    return environment.get_template("report.html.jinja")
 
 
 def render_page(analysis: Analysis, pictures: Sequence[Picture], *, drawings: bool) -> str:
@@ -59,30 +61,27 @@ def render_page(analysis: Analysis, pictures: Sequence[Picture], *, drawings: bo
     if len(analysis.ratios.numbers) > frame["algorithm"].nunique():
         statistics = ratio_statistics(frame, overall.keys)
         overview = ratio_table(statistics, overall, pooled=runs.pooled(overall.keys))
-    is_open = ledger["undecided"].any() or frame["failed"].any() or not ledger["holds"].any()
-    return (
-        templates(autoescape=True)
-        .get_template("report.html.jinja")
-        .render(
-            analysis=analysis,
-            tone="bad" if ledger["violated"].any() else "open" if is_open else "good",
-            headline=answer.headline(ledger, frame),
-            instances=frame["instance"][frame["instance"] != ""].nunique(),
-            algorithms=frame["algorithm"].nunique(),
-            answers={
-                "Claims": [answer.on_claims(ledger)],
-                "Best algorithm": answer.on_best(frame, analysis.comparison.numbers),
-                "Distance to the bounds": [answer.on_bounds(frame)],
-                "Failed or unproven": [answer.on_gaps(frame)],
-                "Slots": [answer.on_slots(slot_statistics(frame, []))],
-            },
-            overview=overview,
-            pictures=pictures,
-            failures=_failures(frame),
-            doubts=_doubts(analysis.study.findings),
-            worst=list(_worst(analysis, drawings)),
-            most_rows=MOST_TABLE_ROWS,
-        )
+    has_gaps = (frame["failed"] | (frame["verdict"] == "undecided")).any()
+    is_open = has_gaps or ledger["undecided"].any() or not ledger["holds"].any()
+    return _template().render(
+        analysis=analysis,
+        tone="bad" if ledger["violated"].any() else "open" if is_open else "good",
+        headline=answer.headline(ledger, frame),
+        instances=frame["instance"][frame["instance"] != ""].nunique(),
+        algorithms=frame["algorithm"].nunique(),
+        answers={
+            "Claims": [answer.on_claims(ledger)],
+            "Best algorithm": answer.on_best(frame, analysis.comparison.numbers),
+            "Distance to the bounds": [answer.on_bounds(frame)],
+            "Failed or unproven": [answer.on_gaps(frame)],
+            "Slots": [answer.on_slots(slot_statistics(frame, []))],
+        },
+        overview=overview,
+        pictures=pictures,
+        failures=_failures(frame),
+        doubts=_doubts(analysis.study.findings),
+        worst=list(_worst(analysis, drawings)),
+        most_rows=MOST_TABLE_ROWS,
     )
 
 

@@ -21,7 +21,7 @@ ALGORITHMS = (
 )
 _NUMBERS = (
     *("weight", "seconds", "opt_lower", "opt_upper", "ratio_lower", "ratio_upper"),
-    *("mu", "bound", "bound_section_6", "scope_requests"),
+    *("mu", "mu_section_6", "bound", "bound_section_6", "scope_requests"),
 )
 
 
@@ -44,7 +44,7 @@ class Runs:
         columns = {name: _labels(results[name]) for name in (*study.parameters, "seed")}
         columns["algorithm"] = _ordered(results["algorithm"], ALGORITHMS)
         columns["scope"] = _ordered(results["scope"], [scope.value for scope in Scope])
-        for name in ("row", "instance", "status", "message"):
+        for name in ("row", "instance", "status", "message", "verdict"):
             columns[name] = results[name].astype("string").fillna("")
         for name in _NUMBERS:
             columns[name] = _floats(results[name])

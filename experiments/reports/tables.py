@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from experiments.reports import wording
-from experiments.reports.comparison import LEVEL
+from experiments.reports.comparison import LEVEL, Outcome
 from experiments.reports.runs import Layout, group_numbers, with_scope
 from experiments.reports.table import Column, Table
 from experiments.reports.wording import MISSING
@@ -37,6 +37,7 @@ def _range(name: str) -> tuple[str, str]:
     return f"{name}_min", f"{name}_max"
 
 
+_MORE_SEEDS = "too few draws: winning all of them would not be enough, so add seeds."
 _COUNT = "{:,}".format
 VALUES = {
     "instances": Value("instances", ("instances",), _COUNT),
@@ -146,7 +147,7 @@ def comparison_table(comparison: pd.DataFrame, pooled: Sequence[str] = ()) -> Ta
         Value("95% CI", _ends("gain_ci"), percentages),
         Value("p", ("p_holm",), lambda p: "<0.001" if p < 0.001 else wording.number(p)),
     )
-    counts = ("draws", "wins", "ties", "losses")
+    counts = ("wins", "ties", "losses", "draws")
     columns = (
         *(Column.of_text(name, comparison[name]) for name in ("scope", "first", "second")),
         Column.of_text("first is", comparison["outcome"]),
@@ -159,6 +160,7 @@ def comparison_table(comparison: pd.DataFrame, pooled: Sequence[str] = ()) -> Ta
         "draws: independent random networks.",
         "gain: the mean of (first − second) / the larger.",
         f"p: sign test over the draws, with Holm's correction; better needs p < {LEVEL}.",
+        *([_MORE_SEEDS] if (comparison["outcome"] == Outcome.TOO_FEW).any() else []),
     )
     return Table(columns, notes, headings=1)
 
@@ -179,7 +181,7 @@ def slot_table(slots: pd.DataFrame, pooled: Sequence[str] = ()) -> Table:
         *(value.column(slots) for value in values),
     )
     notes = (
-        "compared: the slot model was solved to the end, and the true optimum is proven.",
+        "compared: runs in which both the slot optimum and the true optimum are proven.",
         "shortfall: (optimum − slot optimum) / optimum, over the compared runs.",
         *_pooling(pooled),
     )
@@ -194,4 +196,8 @@ def ledger_table(ledger: pd.DataFrame) -> Table:
         Value("closest", ("closest",), wording.number).column(ledger.astype({"closest": float})),
         *(Column.of_text(name, ledger[name]) for name in ("origin", "statement")),
     )
-    return Table(columns, ("closest: a claim's small side over its large side; 1 is equality.",))
+    notes = (
+        "The counts are of instances.",
+        "closest: a claim's small side over its large side, at its largest; 1 is equality.",
+    )
+    return Table(columns, notes)

@@ -1,0 +1,16 @@
+# @package _global_
+# Ratio against the number of channels.
+algorithms:
+  [light_ordering, light_orientation, heavy_ordering, heavy_orientation,
+   general_ordering, general_orientation, knapsack, greedy, improved, exact]
+requests: 100
+seeds: 30
+time_limit: 30
+workers: 2
+output: outputs/channels
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      channels: 1,2,3,4,6,8

@@ -1,0 +1,17 @@
+# @package _global_
+# Light, heavy, mixed and unit demands, on one channel and on several.
+algorithms:
+  [light_ordering, light_orientation, heavy_ordering, heavy_orientation,
+   general_ordering, general_orientation, knapsack, greedy, improved, exact]
+requests: 100
+seeds: 30
+time_limit: 30
+workers: 2
+output: outputs/demands
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      demands: light,heavy,mixed,unit
+      channels: 1,3

@@ -1,0 +1,17 @@
+# @package _global_
+# Ratio against the number of nodes per unit area.
+algorithms:
+  [light_ordering, light_orientation, heavy_ordering, heavy_orientation,
+   general_ordering, general_orientation, knapsack, greedy, improved, exact]
+requests: 100
+channels: 3
+seeds: 30
+time_limit: 30
+workers: 2
+output: outputs/density
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      network.density: 1,2,4,8

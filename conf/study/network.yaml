@@ -1,0 +1,17 @@
+# @package _global_
+# A network from files, with drawn traffic: add network.nodes=PATH and network.links=PATH.
+algorithms:
+  [light_ordering, light_orientation, heavy_ordering, heavy_orientation,
+   general_ordering, general_orientation, knapsack, greedy, improved, exact]
+requests: 100 # drawn among close nodes, if there is no file of links
+seeds: 30
+time_limit: 30
+workers: 2
+output: outputs/network
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      network: file
+      channels: 1,3
