@@ -8,7 +8,7 @@ from typing import Any, overload
 import numpy as np
 
 from mwfs import clock
-from mwfs.checker import check, check_schedule, check_selection
+from mwfs.checker import check, check_positions, check_selection
 from mwfs.compiled import Array
 from mwfs.errors import InputError, InvalidSchedule
 from mwfs.guarantee import Bound, Guarantee, Measure, Origin
@@ -56,7 +56,7 @@ class Algorithm:
         selected, schedule = check_selection(scoped, found.selected), found.schedule
         if scoped is not instance:
             # Positions must be in range before they can be translated.
-            check_schedule(scoped, selected, schedule)
+            check_positions(scoped, schedule)
             members = instance.members(self.scope)
             selected, schedule = members[selected], schedule.renumbered(members)
         solution = replace(
@@ -124,16 +124,22 @@ def algorithm(
             raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
     if bound is not None and not callable(bound):
         raise InputError(f"bound must be a function of (mu, channels), not {bound!r}")
+    settings = [field.name for field in fields(Settings)]
+    reads = tuple(reads or ())
+    for name in sorted(set(reads) - set(settings))[:1]:
+        raise InputError(f"reads must name settings ({', '.join(settings)}), not {name!r}")
 
     def define(function: Function) -> Algorithm:
+        if not (callable(function) and hasattr(function, "__name__")):
+            raise InputError(f"an algorithm is made of a function with a name, not {function!r}")
         name, claims = function.__name__, tuple(guarantees)
         if bound is not None:
             statement = f"{name}: optimum / weight is at most the bound that it declares"
             claims += (Guarantee(f"{name}_bound", statement, bound, Measure(mu), Origin.USER),)
         parameters = list(inspect.signature(function).parameters.values())[1:2]
         takes_settings = any(p.name == "settings" or p.default is p.empty for p in parameters)
-        every = [field.name for field in fields(Settings) if takes_settings]
-        made = Algorithm(name, function, Scope(scope), claims, tuple(reads or every))
+        read = tuple(reads or (settings if takes_settings else ()))
+        made = Algorithm(name, function, Scope(scope), claims, read)
         object.__setattr__(made, "__doc__", function.__doc__)
         return made
 

@@ -5,19 +5,23 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mwfs.compiled import Array, exact_integers, kernel
+from mwfs.compiled import Array, exact_integers, kernel, prefetch
 from mwfs.errors import InvalidSchedule
 from mwfs.model.instance import Instance, Scope
 from mwfs.model.schedule import Schedule
 from mwfs.model.solution import Solution
 
+_CHANNEL, _START, _END, _SOURCE, _TARGET = range(5)
+_AHEAD = 4
+
 
 def check(instance: Instance, solution: Solution) -> None:
     """Raise `InvalidSchedule`, naming the first fault, unless the solution is what it says."""
     selected = check_selection(instance, solution.selected)
-    check_schedule(instance, selected, solution.schedule)
+    _check_schedule(instance, selected, solution.schedule, 1)
     if solution.scope != Scope.ALL:
-        for a in selected[~np.isin(selected, instance.members(solution.scope))][:1]:
+        is_light = 2 * instance.ticks[selected] <= instance.resolution
+        for a in selected[is_light != (solution.scope == Scope.LIGHT)][:1]:
             raise InvalidSchedule(f"request {instance.ids[a]!r} is not {solution.scope}")
     weight = float(instance.weight_of(selected))
     # Other programs add weights in floating point.
@@ -31,7 +35,10 @@ def check(instance: Instance, solution: Solution) -> None:
 
 def check_selection(instance: Instance, selected: ArrayLike) -> Array:
     """The selection as ascending positions, if it names distinct requests of the instance."""
-    positions = np.asarray(selected)
+    try:
+        positions = np.asarray(selected)
+    except ValueError:  # rows of unequal length
+        positions = np.asarray(None)
     if positions.ndim != 1 or (positions.size and positions.dtype.kind not in "iu"):
         raise InvalidSchedule(
             f"a selection is a list of request positions (whole numbers), not {selected!r:.80}"
@@ -48,19 +55,33 @@ def check_schedule(
     instance: Instance, selected: ArrayLike, schedule: Schedule, within: Fraction | int = 1
 ) -> None:
     """Raise `InvalidSchedule` unless the schedule serves just these requests by time `within`."""
+    _check_schedule(instance, check_selection(instance, selected), schedule, within)
+
+
+def check_positions(instance: Instance, schedule: Schedule) -> None:
+    """Raise `InvalidSchedule` unless the schedule names only requests of the instance."""
+    if not isinstance(schedule, Schedule):
+        raise InvalidSchedule(f"a solution's schedule must be a Schedule, not {schedule!r:.80}")
+    requests = schedule.requests
+    for a in requests[(requests < 0) | (requests >= len(instance))][:1]:
+        raise InvalidSchedule(f"the schedule names position {a}, outside 0 to {len(instance) - 1}")
+
+
+def _check_schedule(
+    instance: Instance, selected: Array, schedule: Schedule, within: Fraction | int
+) -> None:
     chosen = np.zeros(len(instance), bool)
-    chosen[check_selection(instance, selected)] = True
+    chosen[selected] = True
+    check_positions(instance, schedule)
     _check_each_transmission(instance, chosen, schedule, within)
-    _check_demands(instance, chosen, schedule)
-    _check_overlaps(instance, schedule)
+    _check_demands(instance, selected, schedule)
+    _check_overlaps(instance, selected, schedule)
 
 
 def _check_each_transmission(
     instance: Instance, chosen: Array, schedule: Schedule, within: Fraction | int
 ) -> None:
     requests, channels = schedule.requests, schedule.channels
-    for a in requests[(requests < 0) | (requests >= len(instance))][:1]:
-        raise InvalidSchedule(f"the schedule names position {a}, outside 0 to {len(instance) - 1}")
     last_tick = int(within * schedule.resolution)
     faults = {
         "but it is not selected": ~chosen[requests],
@@ -74,13 +95,13 @@ def _check_each_transmission(
             raise InvalidSchedule(f"{_describe(instance, schedule, i)}, {fault}")
 
 
-def _check_demands(instance: Instance, chosen: Array, schedule: Schedule) -> None:
+def _check_demands(instance: Instance, selected: Array, schedule: Schedule) -> None:
     served = np.zeros(len(instance), schedule.ends.dtype)
     np.add.at(served, schedule.requests, schedule.ends - schedule.starts)
     largest = max(int(served.max(initial=0)), schedule.resolution) * instance.resolution
-    given = exact_integers(served, largest) * instance.resolution
-    wanted = exact_integers(instance.ticks, largest) * schedule.resolution
-    for a in np.flatnonzero(chosen & (given != wanted))[:1]:
+    given = exact_integers(served[selected], largest) * instance.resolution
+    wanted = exact_integers(instance.ticks[selected], largest) * schedule.resolution
+    for a in selected[given != wanted][:1]:
         time = Fraction(int(served[a]), schedule.resolution)
         raise InvalidSchedule(
             f"request {instance.ids[a]!r} is on air for {time}, "
@@ -88,18 +109,20 @@ def _check_demands(instance: Instance, chosen: Array, schedule: Schedule) -> Non
         )
 
 
-def _check_overlaps(instance: Instance, schedule: Schedule) -> None:
-    order = np.lexsort((schedule.starts, schedule.requests))
-    first = np.concatenate([[0], np.bincount(schedule.requests, minlength=len(instance)).cumsum()])
-    i, j = _find_clash(
-        instance.conflicts.indptr,
-        instance.conflicts.indices,
-        instance.endpoints,
-        first,
-        schedule.channels[order],
-        schedule.starts[order],
-        schedule.ends[order],
-    )
+def _check_overlaps(instance: Instance, selected: Array, schedule: Schedule) -> None:
+    # By request, then by start. Two vectorised sorts are much quicker than `np.lexsort`.
+    by_start = schedule.starts.argsort()
+    keys = schedule.requests[by_start] << 32 | np.arange(len(schedule))
+    keys.sort()
+    requests, order = keys >> 32, by_start[keys & 0xFFFF_FFFF]
+    table = np.empty((len(schedule), 5), schedule.starts.dtype)
+    for column, values in enumerate((schedule.channels, schedule.starts, schedule.ends)):
+        table[:, column] = values[order]
+    table[:, _SOURCE:] = instance.endpoints.take(requests, axis=0)
+    first = np.zeros(len(instance) + 1, np.int32)
+    first[1:] = np.bincount(requests, minlength=len(instance)).cumsum()
+    graph = instance.conflicts
+    i, j = _find_clash(graph.indptr, graph.indices, selected, first, table)
     if i < 0:
         return
     i, j = order[i], order[j]
@@ -117,31 +140,37 @@ def _check_overlaps(instance: Instance, schedule: Schedule) -> None:
 
 @kernel
 def _find_clash(
-    indptr: Array,
-    indices: Array,
-    endpoints: Array,
-    first: Array,
-    channels: Array,
-    starts: Array,
-    ends: Array,
+    indptr: Array, indices: Array, selected: Array, first: Array, table: Array
 ) -> tuple[int, int]:
-    """Two transmissions that cannot both happen. Those of request a begin at `first[a]`."""
-    for a in range(len(endpoints)):
-        if first[a] == first[a + 1]:
-            continue
+    """Two transmissions that cannot both happen. Those of request a begin at row `first[a]`."""
+    for turn in range(len(selected)):
+        # Neighbours lie anywhere in memory: ask for their rows a few requests early.
+        for ahead in (2 * _AHEAD, _AHEAD):
+            a = selected[min(turn + ahead, len(selected) - 1)]
+            for entry in range(indptr[a], indptr[a + 1]):
+                if indices[entry] > a:
+                    break
+                if ahead == _AHEAD:
+                    prefetch(table, first[indices[entry]])
+                else:
+                    prefetch(first, indices[entry])
+        a = selected[turn]
         for i in range(first[a] + 1, first[a + 1]):
-            if starts[i] < ends[i - 1]:
+            if table[i, _START] < table[i - 1, _END]:
                 return i - 1, i
-        for b in indices[indptr[a] : indptr[a + 1]]:
+        u, v = table[first[a], _SOURCE], table[first[a], _TARGET]
+        for entry in range(indptr[a], indptr[a + 1]):
+            b = indices[entry]
             if b > a:
                 break
             i, j = first[a], first[b]
             while i < first[a + 1] and j < first[b + 1]:
-                if starts[i] < ends[j] and starts[j] < ends[i]:
-                    u, v, s, t = endpoints[a, 0], endpoints[a, 1], endpoints[b, 0], endpoints[b, 1]
-                    if channels[i] == channels[j] or u in (s, t) or v in (s, t):
-                        return j, i
-                if ends[i] <= ends[j]:
+                s, t = table[j, _SOURCE], table[j, _TARGET]
+                overlap = (table[i, _START] < table[j, _END]) & (table[j, _START] < table[i, _END])
+                share_node = (u == s) | (u == t) | (v == s) | (v == t)
+                if overlap & (share_node | (table[i, _CHANNEL] == table[j, _CHANNEL])):
+                    return j, i
+                if table[i, _END] <= table[j, _END]:
                     i += 1
                 else:
                     j += 1

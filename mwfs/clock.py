@@ -1,43 +1,58 @@
-"""A clock that stands still while kernels are compiled or loaded.
+"""A clock that stands still while kernels are compiled or loaded, or a solver is imported.
 
 That happens once, and would otherwise be charged to whichever algorithm came first.
 """
 
+import importlib
+import sys
+import threading
 import time
 from collections.abc import Callable
+from types import ModuleType
 
-from numba.core import event
-
-
-class _Compilations(event.Listener):
-    def __init__(self) -> None:
-        self.seconds = self._since = 0.0
-        self._depth = 0
-        self.watchers: list[Callable[[bool], None]] = []
-
-    def on_start(self, _: event.Event) -> None:
-        self._depth += 1
-        if self._depth == 1:
-            self._since = time.perf_counter()
-            for watcher in self.watchers:
-                watcher(True)
-
-    def on_end(self, _: event.Event) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self.seconds += time.perf_counter() - self._since
-            for watcher in self.watchers:
-                watcher(False)
-
-
-_compilations = _Compilations()
-event.register("numba:compiler_lock", _compilations)
+_lock = threading.RLock()
+_watchers: list[Callable[[bool], None]] = []
+_stops = 0  # that have not been resumed
+_stopped_at = _seconds_stopped = 0.0
 
 
 def now() -> float:
-    return time.perf_counter() - _compilations.seconds
+    with _lock:
+        return (_stopped_at if _stops else time.perf_counter()) - _seconds_stopped
 
 
 def watch(watcher: Callable[[bool], None]) -> None:
     """Have `watcher` told when the clock stops (True) and when it goes on (False)."""
-    _compilations.watchers.append(watcher)
+    _watchers.append(watcher)
+
+
+def stop() -> None:
+    """Stop the clock until `resume`. Stops may nest."""
+    global _stops, _stopped_at
+    with _lock:
+        _stops += 1
+        if _stops == 1:
+            _stopped_at = time.perf_counter()
+            for watcher in _watchers:
+                watcher(True)
+
+
+def resume() -> None:
+    global _stops, _seconds_stopped
+    with _lock:
+        _stops -= 1
+        if _stops == 0:
+            _seconds_stopped += time.perf_counter() - _stopped_at
+            for watcher in _watchers:
+                watcher(False)
+
+
+def imported(module: str) -> ModuleType:
+    """A module that is slow to import, with the clock stopped for that."""
+    if module in sys.modules:
+        return importlib.import_module(module)
+    stop()
+    try:
+        return importlib.import_module(module)
+    finally:
+        resume()

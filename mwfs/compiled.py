@@ -2,16 +2,18 @@
 
 Exact numbers can outgrow 64 bits. They then sit in arrays of Python objects, and the same
 source runs uncompiled: one implementation, fast where it can be and exact always.
+
+Allocate large arrays outside a kernel: NumPy asks for huge pages, and it needs no compiling.
 """
 
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-import numba
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
+
+from mwfs import clock
 
 Array = NDArray[Any]
 P = ParamSpec("P")
@@ -19,16 +21,22 @@ R = TypeVar("R")
 
 INT64_ROOM = 2**62
 
+# numba is imported when the first kernel runs, and learns of these then.
+_new_parts: list[Callable[..., Any]] = []
+
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile a loop that Python calls, with positional arguments only."""
-    compiled: Any = numba.njit(cache=True, nogil=True)(function)
+    compiled: Any = None
 
     @wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        nonlocal compiled
         for argument in args:
             if isinstance(argument, np.ndarray) and argument.dtype.hasobject:
                 return function(*args, **kwargs)
+        if compiled is None:
+            compiled = clock.imported("mwfs.jit").dispatcher(function, _new_parts)
         return compiled(*args)
 
     return call
@@ -36,7 +44,27 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 
 def kernel_part(function: Callable[P, R]) -> Callable[P, R]:
     """Mark a function that kernels call. Keep it in their file: the cache watches only that."""
-    return register_jitable(function)
+    _new_parts.append(function)
+    return function
+
+
+def prefetch(array: Array, index: int) -> None:
+    """In a kernel, start loading `array[index]` into the cache. Any index is safe."""
+
+
+@kernel_part
+def prefetch_row(indptr: Array, indices: Array, flags: Array, order: Array, i: int) -> int:
+    """At step i of a walk over a sparse graph, start loading the rows that come soon.
+
+    Returns a request a few steps ahead, whose row should have arrived.
+    """
+    last = len(order) - 1
+    prefetch(indptr, order[min(i + 12, last)])
+    soon = order[min(i + 8, last)]
+    prefetch(indices, indptr[soon])
+    prefetch(indices, indptr[soon + 1])
+    prefetch(flags, indptr[soon])
+    return order[min(i + 4, last)]
 
 
 def exact_integers(values: Any, largest: int) -> Array:
@@ -45,5 +73,5 @@ def exact_integers(values: Any, largest: int) -> Array:
 
 
 def frozen(array: Array) -> Array:
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array

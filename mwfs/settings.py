@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Integral, Real
 
 from mwfs import clock, limits
 from mwfs.errors import InputError
@@ -18,16 +19,20 @@ class Settings:
     threads: int = 1
 
     def __post_init__(self) -> None:
-        slots_fit = self.slots is None or 1 <= self.slots <= limits.MAX_SLOTS
-        for name, valid, allowed in (
-            ("time_limit", 0 < self.time_limit < math.inf, "a positive number of seconds"),
-            ("slots", slots_fit, f"from 1 to {limits.MAX_SLOTS:,}"),
-            ("seed", 0 <= self.seed < 2**31, f"from 0 to {2**31 - 1}"),
-            ("effort", 0 <= self.effort < math.inf, "a finite number, 0 or more"),
-            ("threads", self.threads >= 1, "1 or more"),
+        for name, kind, least, most, allowed in (
+            ("time_limit", Real, math.ulp(0), 1e300, "a positive number of seconds"),
+            ("slots", Integral, 1, limits.MAX_SLOTS, f"from 1 to {limits.MAX_SLOTS:,}"),
+            ("seed", Integral, 0, 2**31 - 1, f"from 0 to {2**31 - 1}"),
+            ("effort", Real, 0, 1e300, "a finite number, 0 or more"),
+            ("threads", Integral, 1, math.inf, "1 or more"),
         ):
-            if not valid:
-                raise InputError(f"{name} must be {allowed}, not {getattr(self, name)}")
+            value = getattr(self, name)
+            if name == "slots" and value is None:
+                continue
+            if isinstance(value, Real) and not isinstance(value, kind):
+                raise InputError(f"{name} must be a whole number, not {value}")
+            if not (isinstance(value, Real) and least <= value <= most):
+                raise InputError(f"{name} must be {allowed}, not {value!r}")
 
 
 class Deadline:

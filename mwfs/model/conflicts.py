@@ -6,7 +6,10 @@ from typing import Self
 import numpy as np
 
 from mwfs import limits
-from mwfs.compiled import Array, frozen, kernel
+from mwfs.compiled import Array, frozen, kernel, prefetch
+
+_SHORT_ROW = 64
+_AHEAD = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,28 +28,46 @@ class ConflictGraph:
             frozen(array)
 
     @classmethod
+    def from_rows(cls, codes: Array, starts: Array, sizes: Array) -> Self:
+        """Row a is `sizes[a]` distinct codes from `starts[a]` on, in any order.
+
+        A code is twice the neighbour's position, plus 1 if the conflict is primary.
+        """
+        indptr = np.zeros(len(sizes) + 1, np.int64)
+        np.add.accumulate(sizes, dtype=np.int64, out=indptr[1:])
+        indices, primary = np.empty(indptr[-1], np.int32), np.empty(indptr[-1], bool)
+        for a in (sizes > _SHORT_ROW).nonzero()[0].tolist():
+            codes[starts[a] : starts[a] + sizes[a]].sort()
+        _gather_rows(codes, starts, indptr, indices, primary)
+        return cls(indptr, indices, primary)
+
+    @classmethod
     def from_pairs(cls, endpoints: Array, pairs: Array) -> Self:
         """The listed pairs, in any order and with repeats, and all that share an endpoint."""
-        n = len(endpoints)
-        a, b = np.concatenate([pairs.astype(np.int64), _pairs_at_nodes(endpoints)]).T
-        keys = np.sort(np.concatenate([a * n + b, b * n + a]))
-        keys = keys[np.diff(keys, prepend=-1) > 0]
-        limits.refuse_above(len(keys) // 2, limits.MAX_CONFLICT_PAIRS, "conflicting pairs")
-        indptr = np.searchsorted(keys, np.arange(n + 1) * n)
-        indices = (keys % max(n, 1)).astype(np.int32)
-        return cls(indptr, indices, _share_endpoint(indptr, indices, endpoints))
+        n, most = len(endpoints), 2 * limits.MAX_CONFLICT_PAIRS
+        nodes, listed = (np.asarray(a, np.int32).ravel() for a in (endpoints, pairs))
+        at_nodes = _grouped(nodes, int(nodes.max(initial=0)) + 1, partners=False)
+        in_pairs = _grouped(listed, n, partners=True)
+        starts, sizes = np.empty(n, np.int32), np.empty(n, np.int32)
+        room, entries = -1, min(len(listed) + 8 * n, most)
+        while entries > room:
+            room, codes = entries, np.empty(entries, np.int32)
+            entries = _merge(frozen(nodes), *at_nodes, *in_pairs, most, codes, starts, sizes)
+            limits.refuse_above((entries + 1) // 2, limits.MAX_CONFLICT_PAIRS, "conflicting pairs")
+        del in_pairs
+        return cls.from_rows(codes, starts, sizes)
 
     def __len__(self) -> int:
         return len(self.indptr) - 1
 
     @property
     def degrees(self) -> Array:
-        return np.diff(self.indptr)
+        return self.indptr[1:] - self.indptr[:-1]
 
     @property
     def rows(self) -> Array:
         """The request that each entry belongs to."""
-        return np.repeat(np.arange(len(self), dtype=np.int32), self.degrees)
+        return np.arange(len(self), dtype=np.int32).repeat(self.degrees)
 
     def neighbours(self, request: int) -> Array:
         return self.indices[self.indptr[request] : self.indptr[request + 1]]
@@ -59,57 +80,118 @@ class ConflictGraph:
 
     def induced(self, members: Array) -> tuple["ConflictGraph", Array]:
         """The graph on `members` (ascending), and the entries of this graph that it keeps."""
-        indptr, indices, entries = _induce(self.indptr, self.indices, members.astype(np.int64))
-        return ConflictGraph(indptr, indices, self.primary[entries]), entries
+        members = members.astype(np.int64)
+        inside, label = np.zeros(len(self), bool), np.empty(len(self), np.int32)
+        inside[members], label[members] = True, np.arange(len(members))
+        indptr, entries = (
+            np.zeros(len(members) + 1, np.int64),
+            np.empty(len(self.indices) + 1, np.int32),
+        )
+        _keep_entries(self.indptr, self.indices, members, inside, indptr, entries)
+        entries.resize(indptr[-1], refcheck=False)
+        indices, primary = np.empty_like(entries), np.empty(len(entries), bool)
+        _relabel(self.indices, self.primary, label, entries, indices, primary)
+        return ConflictGraph(indptr, indices, primary), entries
 
 
-def _pairs_at_nodes(endpoints: Array) -> Array:
-    nodes = endpoints.ravel()
-    links_at_node = np.bincount(nodes)
-    count = int((links_at_node * (links_at_node - 1) // 2).sum())
-    # A repeated link is counted at both of its ends.
-    limits.refuse_above(count // 2, limits.MAX_CONFLICT_PAIRS, "conflicting pairs")
-    return _pair_up(np.argsort(nodes, kind="stable") // 2, links_at_node, count)
-
-
-@kernel
-def _pair_up(members: Array, group_sizes: Array, count: int) -> Array:
-    pairs = np.empty((count, 2), np.int64)
-    first = filled = 0
-    for size in group_sizes:
-        for i in range(first, first + size):
-            for j in range(first, i):
-                pairs[filled, 0], pairs[filled, 1] = members[j], members[i]
-                filled += 1
-        first += size
-    return pairs
+def _grouped(values: Array, count: int, partners: bool) -> tuple[Array, Array]:
+    """For each value in a flat list of pairs, its partners or its pairs, as compressed rows."""
+    first, members = np.zeros(count + 2, np.int64), np.empty(len(values), np.int32)
+    _counting_sort(frozen(values), partners, first, members)
+    return first, members
 
 
 @kernel
-def _share_endpoint(indptr: Array, indices: Array, endpoints: Array) -> Array:
-    primary = np.empty(len(indices), np.bool_)
-    for a in range(len(endpoints)):
-        u, v = endpoints[a, 0], endpoints[a, 1]
-        for entry in range(indptr[a], indptr[a + 1]):
-            s, t = endpoints[indices[entry], 0], endpoints[indices[entry], 1]
-            primary[entry] = (s == u) | (s == v) | (t == u) | (t == v)
-    return primary
+def _counting_sort(values: Array, partners: bool, first: Array, members: Array) -> None:
+    for value in values:
+        first[value + 2] += 1
+    for i in range(2, len(first)):
+        first[i] += first[i - 1]
+    for i in range(len(values)):
+        members[first[values[i] + 1]] = values[i ^ 1] if partners else i >> 1
+        first[values[i] + 1] += 1
 
 
 @kernel
-def _induce(indptr: Array, indices: Array, members: Array) -> tuple[Array, Array, Array]:
-    label = np.full(len(indptr) - 1, -1, np.int32)
-    room = 0
-    for i, a in enumerate(members):
-        label[a] = i
-        room += indptr[a + 1] - indptr[a]
-    new_indptr = np.zeros(len(members) + 1, np.int64)
-    new_indices, entries = np.empty(room, np.int32), np.empty(room, np.int32)
+def _merge(
+    nodes: Array,
+    first_link: Array,
+    links: Array,
+    first_partner: Array,
+    partners: Array,
+    most: int,
+    codes: Array,
+    starts: Array,
+    sizes: Array,
+) -> int:
+    """Write each request's row to `codes` while there is room. Count the entries up to `most`."""
+    seen_by = np.empty(len(sizes), np.int32)
+    for a in range(len(sizes)):
+        seen_by[a] = -1
+    entries = 0
+    for a in range(len(sizes)):
+        starts[a], seen_by[a] = entries, a
+        for end in range(3):
+            if end < 2:
+                node = nodes[2 * a + end]
+                others = links[first_link[node] : first_link[node + 1]]
+            else:
+                others = partners[first_partner[a] : first_partner[a + 1]]
+            for b in others:
+                if seen_by[b] != a:
+                    if entries < len(codes):
+                        codes[entries] = 2 * b + (end < 2)
+                    entries, seen_by[b] = entries + 1, a
+        sizes[a] = entries - starts[a]
+        if entries > most:
+            break
+    return entries
+
+
+@kernel
+def _gather_rows(
+    codes: Array, starts: Array, indptr: Array, indices: Array, primary: Array
+) -> None:
+    """Copy the rows into place. Long ones come sorted; short ones are sorted by counting."""
+    row = np.empty(_SHORT_ROW, np.int32)
+    for a in range(len(starts)):
+        later = starts[min(a + _AHEAD, len(starts) - 1)]
+        prefetch(codes, later)
+        prefetch(codes, later + 16)
+        first, size = indptr[a], indptr[a + 1] - indptr[a]
+        if size <= _SHORT_ROW:
+            for i in range(size):
+                row[i] = codes[starts[a] + i]
+        for i in range(size):
+            code, place = codes[starts[a] + i], i
+            if size <= _SHORT_ROW:
+                place = 0
+                for j in range(size):
+                    place += row[j] < code
+            indices[first + place], primary[first + place] = code >> 1, code & 1
+
+
+@kernel
+def _keep_entries(
+    indptr: Array, indices: Array, members: Array, inside: Array, new_indptr: Array, kept: Array
+) -> None:
     filled = 0
-    for i, a in enumerate(members):
-        for entry in range(indptr[a], indptr[a + 1]):
-            if label[indices[entry]] >= 0:
-                new_indices[filled], entries[filled] = label[indices[entry]], entry
-                filled += 1
+    for i in range(len(members)):
+        for entry in range(indptr[members[i]], indptr[members[i] + 1]):
+            kept[filled] = entry
+            filled += inside[indices[entry]]
         new_indptr[i + 1] = filled
-    return new_indptr, new_indices[:filled].copy(), entries[:filled]
+
+
+@kernel
+def _relabel(
+    indices: Array,
+    primary: Array,
+    label: Array,
+    kept: Array,
+    new_indices: Array,
+    new_primary: Array,
+) -> None:
+    for i in range(len(kept)):
+        prefetch(label, indices[kept[min(i + 4 * _AHEAD, len(kept) - 1)]])
+        new_indices[i], new_primary[i] = label[indices[kept[i]]], primary[kept[i]]

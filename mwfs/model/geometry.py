@@ -28,8 +28,6 @@ class Geometry:
     radii: Array
 
     def __post_init__(self) -> None:
-        if self.positions.ndim != 2 or self.positions.shape[1] != 2:
-            raise InputError("positions need one row (x, y) for each node")
         if not np.all(np.abs(self.positions) <= _FARTHEST):
             raise InputError(f"coordinates must be finite, and at most {_FARTHEST:g} in size")
         if not np.all((self.radii >= 0) & (self.radii <= _FARTHEST)):

@@ -83,16 +83,16 @@ class Instance:
         >>> Instance.from_conflicts(["1/3", 0.25], [5, 1.5], [(0, 1)], channels=2)
         <Instance: 2 requests, 1 conflicts, 2 channels>
         """
+        validation.check_channels(channels)
         ticks, resolution = numbers.demand_ticks(demands, resolution)
         n = len(ticks)
         if endpoints is None:
             endpoints = np.arange(2 * n).reshape(n, 2)
         nodes = 2 * limits.MAX_REQUESTS if node_ids is None else len(node_ids)
         links = validation.links(endpoints, nodes)
-        graph = ConflictGraph.from_pairs(
-            links, validation.pairs(conflicts, len(links), "conflicts")
-        )
-        weights = validation.one_each(weights, n, "weights")
+        weights = validation.one_each(weights, len(links), "weights")
+        pairs = validation.pairs(conflicts, len(links), "conflicts")
+        graph = ConflictGraph.from_pairs(links, pairs)
         bare = cls(channels, links, ticks, resolution, weights, graph)
         return bare._labelled(ids, node_ids, ordering, orientation)
 
@@ -121,8 +121,9 @@ class Instance:
         >>> Instance.from_positions([(0, 0), (1, 0), (2, 0), (3, 0)], [(0, 1), (2, 3)], 1, [1, 1])
         <Instance: 2 requests, 1 conflicts, 1 channels>
         """
+        validation.check_channels(channels)
         ticks, resolution = numbers.demand_ticks(demands, resolution)
-        points = validation.floats(positions, "positions")
+        points = validation.points(positions)
         links = validation.links(endpoints, len(points))
         mode = validation.geometric_mode(interference)
         geometry = Geometry(mode, points, validation.radii(radii, len(links)))
@@ -247,19 +248,22 @@ class Instance:
         inside[np.asarray(members, np.int64)] = True
         kept = np.flatnonzero(inside)
         graph, entries = self.conflicts.induced(kept)
+        renumbered = np.full(len(self), -1, np.int32)
+        renumbered[kept] = np.arange(len(kept))
+        ordering = renumbered.take(self.ordering)
         geometry, ids, arcs = self.geometry, self.given_ids, self.given_orientation
         ticks, resolution = numbers.demand_ticks(self.ticks[kept], self.resolution)
         return Instance(
             self.channels,
-            self.endpoints[kept],
+            self.endpoints.take(kept, axis=0),
             ticks,
             resolution,
             self.weights[kept],
             graph,
-            geometry and replace(geometry, radii=geometry.radii[kept]),
+            geometry and replace(geometry, radii=geometry.radii.take(kept, axis=0)),
             ids and tuple(ids[a] for a in kept.tolist()),
             self.given_node_ids,
-            (np.cumsum(inside) - 1)[self.ordering[inside[self.ordering]]],
+            ordering[ordering >= 0].astype(np.int64),
             None if arcs is None else arcs[entries],
         )
 

@@ -2,14 +2,16 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
+from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from mwfs import limits
-from mwfs.compiled import Array
+from mwfs.compiled import INT64_ROOM, Array, exact_integers
 from mwfs.errors import InputError
 
 _EXPONENT = re.compile(r"[eE]([-+]?[\d_]+)$")
@@ -40,39 +42,73 @@ def exact(value: Any) -> Fraction:
 
 def common_ticks(values: Sequence[Fraction]) -> tuple[list[int], int]:
     """The numerators of `values` over their least common denominator, and that denominator."""
+    return _over_one_denominator([value.as_integer_ratio() for value in values])
+
+
+def _over_one_denominator(ratios: list[tuple[int, int]]) -> tuple[list[int], int]:
     resolution = 1
-    for denominator in {value.denominator for value in values}:
+    for denominator in {denominator for _, denominator in ratios}:
         resolution = math.lcm(resolution, denominator)
         if resolution > _LARGEST_DENOMINATOR:
             raise InputError(
                 f"the fractions' common denominator has more than "
                 f"{limits.MAX_DENOMINATOR_DIGITS:,} digits: write them as decimals"
             )
-    return [value.numerator * (resolution // value.denominator) for value in values], resolution
+    return [above * (resolution // below) for above, below in ratios], resolution
 
 
 def demand_ticks(demands: Iterable[Any], resolution: int | None) -> tuple[Array, int]:
     """Demands as whole ticks over their least common denominator."""
+    is_flat = getattr(demands, "ndim", 1) == 1
+    if isinstance(demands, str | bytes) or not isinstance(demands, Iterable) or not is_flat:
+        raise InputError(f"demands must be a list with one for each request, not {demands!r:.80}")
+    if not isinstance(demands, Sized):
+        demands = list(islice(demands, limits.MAX_REQUESTS + 1))
+    limits.refuse_above(len(demands), limits.MAX_REQUESTS, "requests")
     if resolution is not None:
-        ticks = np.asarray(demands)
-        if resolution < 1 or (ticks.size and ticks.dtype.kind not in "iuO"):
-            raise InputError("with a resolution, which is at least 1, demands are whole ticks")
-        divisor = math.gcd(int(np.gcd.reduce(ticks)), int(resolution)) if ticks.size else resolution
-        return ticks // divisor, int(resolution) // divisor
+        return _in_lowest_terms(demands, resolution)
     # Real tables repeat a few values, so each is parsed once.
     distinct: dict[Any, int] = {}
-    codes = [distinct.setdefault(demand, len(distinct)) for demand in demands]
+    try:
+        codes = [distinct.setdefault(demand, len(distinct)) for demand in demands]
+    except TypeError:
+        raise InputError("each demand must be one number, such as 0.25, 1/4 or 25%") from None
     numerators, resolution = common_ticks([exact(demand) for demand in distinct])
-    return np.array(numerators, dtype=object)[codes], resolution
+    return exact_integers(numerators, max(map(abs, [resolution, *numerators])))[codes], resolution
+
+
+def _in_lowest_terms(demands: Any, resolution: int) -> tuple[Array, int]:
+    ticks = demands if isinstance(demands, np.ndarray) else np.array(list(demands), object)
+    is_valid = isinstance(resolution, int | np.integer) and resolution >= 1
+    if not (is_valid and ticks.ndim == 1 and are_whole(ticks)):
+        raise InputError("a resolution is a whole number from 1, and makes demands whole ticks")
+    if ticks.dtype != np.int64 or resolution >= INT64_ROOM:
+        ticks = np.array([int(tick) for tick in ticks.tolist()], object)
+    divisor = math.gcd(int(np.gcd.reduce(ticks, initial=0)), int(resolution))
+    return ticks // divisor, int(resolution) // divisor
+
+
+def are_whole(values: Array) -> bool:
+    if values.dtype.hasobject:
+        return all(isinstance(value, int | np.integer) for value in values)
+    return values.dtype.kind in "iu" or not values.size
 
 
 def weight_units(weights: Array) -> tuple[Array, int]:
     """Weights as whole multiples of 1/scale, in an array that can be summed without overflow."""
-    if np.all(weights == np.floor(weights)) and weights.sum() < 2**53:
-        return weights.astype(np.int64), 1
+    total, scale = weights.sum(), 1
+    # A decimal of up to 15 digits is the shortest for its float.
+    while total * scale < 1e15 and scale <= 1e15:
+        units = np.rint(weights * scale)
+        if np.all(units / scale == weights):
+            whole = units.astype(np.int64)
+            divisor = math.gcd(int(np.gcd.reduce(whole)), scale) if scale > 1 else 1
+            return whole // divisor, scale // divisor
+        scale *= 10
     distinct, codes = np.unique(weights, return_inverse=True)
-    units, scale = common_ticks([Fraction(repr(weight)) for weight in distinct.tolist()])
-    return np.array(units, dtype=object)[codes], scale
+    ratios = [Decimal(repr(weight)).as_integer_ratio() for weight in distinct.tolist()]
+    numerators, scale = _over_one_denominator(ratios)
+    return np.array(numerators, dtype=object)[codes], scale
 
 
 def float_above(value: Fraction) -> float:

@@ -6,11 +6,9 @@ conflict graph: true when the arc runs from the neighbour into the entry's own r
 The paper only cites the constructions of §6, so these are reconstructions (docs/paper.md).
 """
 
-import heapq
-
 import numpy as np
 
-from mwfs.compiled import Array, kernel, kernel_part
+from mwfs.compiled import Array, frozen, kernel, kernel_part
 from mwfs.model.conflicts import ConflictGraph
 from mwfs.model.geometry import RIM, Geometry, Interference
 
@@ -18,11 +16,17 @@ from mwfs.model.geometry import RIM, Geometry, Interference
 def geometric_ordering(geometry: Geometry, endpoints: Array) -> Array:
     """By decreasing radius, or, with uniform two-way radii, by decreasing x of the left end."""
     if geometry.interference is Interference.BIDIRECTIONAL and geometry.is_uniform:
-        x = geometry.positions[:, 0]
-        key = np.minimum(x[endpoints[:, 0]], x[endpoints[:, 1]])
+        x = geometry.positions[:, 0].copy().take(endpoints)
+        key = np.minimum(x[:, 0], x[:, 1])
     else:
-        key = geometry.active_radii.max(axis=1)
-    return np.argsort(-key, kind="stable")
+        radii = geometry.active_radii
+        key = np.maximum(radii[:, 0], radii[:, -1])
+    # Ties go by position. Two of NumPy's vectorised sorts are much quicker than its stable one.
+    order = (-key).argsort()
+    key = key.take(order)
+    order[1:] |= (key[1:] != key[:-1]).cumsum() << 32
+    order.sort()
+    return order & 0xFFFF_FFFF
 
 
 def degeneracy_ordering(graph: ConflictGraph) -> Array:
@@ -39,8 +43,16 @@ def ranks(ordering: Array) -> Array:
 
 def orientation_of(graph: ConflictGraph, ordering: Array) -> Array:
     """Every arc from the earlier request to the later: its ILIN is the ordering's BLIN."""
-    rank = ranks(ordering)
-    return rank[graph.indices] < np.repeat(rank, graph.degrees)
+    incoming = np.empty(len(graph.indices), bool)
+    _follow(graph.indptr, graph.indices, ranks(ordering), incoming)
+    return incoming
+
+
+@kernel
+def _follow(indptr: Array, indices: Array, rank: Array, incoming: Array) -> None:
+    for a in range(len(rank)):
+        for entry in range(indptr[a], indptr[a + 1]):
+            incoming[entry] = rank[indices[entry]] < rank[a]
 
 
 def geometric_orientation(
@@ -48,71 +60,82 @@ def geometric_orientation(
 ) -> Array:
     """An arc from b to a when b disturbs a; along the ordering when both or neither do."""
     one_way = geometry.interference is Interference.UNIDIRECTIONAL
-    ends = geometry.positions[endpoints]
-    return _orient(graph.indptr, graph.indices, ends, geometry.radii, one_way, ranks(ordering))
-
-
-@kernel_part
-def _covers(ends: Array, radii: Array, b: int, v: int, a: int, u: int) -> bool:
-    dx, dy = ends[a, u, 0] - ends[b, v, 0], ends[a, u, 1] - ends[b, v, 1]
-    return dx * dx + dy * dy <= (radii[b, v] * RIM) ** 2
-
-
-@kernel_part
-def _disturbs(ends: Array, radii: Array, one_way: bool, b: int, a: int) -> bool:
-    if one_way:
-        return _covers(ends, radii, b, 0, a, 1)
-    for u in range(2):
-        for v in range(2):
-            if radii[a, u] <= radii[b, v] and _covers(ends, radii, b, v, a, u):
-                return True
-    return False
-
-
-@kernel
-def _orient(
-    indptr: Array, indices: Array, ends: Array, radii: Array, one_way: bool, rank: Array
-) -> Array:
-    incoming = np.empty(len(indices), np.bool_)
-    for a in range(len(rank)):
-        for entry in range(indptr[a], indptr[a + 1]):
-            b = int(indices[entry])
-            inward = _disturbs(ends, radii, one_way, b, a)
-            outward = _disturbs(ends, radii, one_way, a, b)
-            incoming[entry] = inward if inward != outward else rank[b] < rank[a]
+    ends = np.concatenate(
+        [geometry.positions.take(endpoints, axis=0), geometry.radii[:, :, None]], axis=2
+    )
+    incoming = orientation_of(graph, ordering)
+    _orient(graph.indptr, graph.indices, ends, one_way, incoming)
     return incoming
 
 
+@kernel
+def _orient(indptr: Array, indices: Array, ends: Array, one_way: bool, incoming: Array) -> None:
+    """Turn the arcs where only one request disturbs the other. An end is (x, y, radius)."""
+    for a in range(len(ends)):
+        for entry in range(indptr[a], indptr[a + 1]):
+            b, inward, outward = indices[entry], False, False
+            for u in range(2):
+                for v in range(2):
+                    dx, dy = ends[a, u, 0] - ends[b, v, 0], ends[a, u, 1] - ends[b, v, 1]
+                    own, other = ends[a, u, 2], ends[b, v, 2]
+                    hears = u > v if one_way else own <= other
+                    is_heard = u < v if one_way else own >= other
+                    inward |= hears & (dx * dx + dy * dy <= (other * RIM) * (other * RIM))
+                    outward |= is_heard & (dx * dx + dy * dy <= (own * RIM) * (own * RIM))
+            if inward != outward:
+                incoming[entry] = inward
+
+
 def smallest_last(graph: ConflictGraph, ticks: Array, channels: int) -> Array:
-    """The ordering of least inductivity for these demands (§2), in O(m log m).
+    """The ordering of least inductivity for these demands (§2), in O(m log n).
 
     The request with the least d(a) + Σ ρ(a, b) d(b) goes last, the lowest position on a tie.
     The paper prints the rule without d(a), which is not optimal and breaks inequality (1).
     """
-    if not len(graph):
-        return np.empty(0, np.int64)
-    return _peel(graph.indptr, graph.indices, graph.primary, ticks.copy(), channels)
+    n = len(graph)
+    load = ticks * channels  # ρ is scaled by λ, to stay in integers
+    winner, ordering = np.arange(-n, n, dtype=np.int32), np.empty(n, np.int64)
+    rows = (graph.indptr, graph.indices, graph.primary)
+    _peel(*rows, frozen(ticks.view()), channels, load, winner, ordering)
+    return ordering
+
+
+@kernel_part
+def _lighter(load: Array, a: int, b: int) -> int:
+    """The request with the lesser load, then position. -1 is no request."""
+    if a < 0 or b < 0:
+        return max(a, b)
+    return a if load[a] < load[b] or (load[a] == load[b] and a < b) else b
 
 
 @kernel
-def _peel(indptr: Array, indices: Array, primary: Array, ticks: Array, channels: int) -> Array:
+def _peel(
+    indptr: Array,
+    indices: Array,
+    primary: Array,
+    ticks: Array,
+    channels: int,
+    load: Array,
+    winner: Array,
+    ordering: Array,
+) -> None:
+    """`winner` is a tournament: match k is between 2k and 2k + 1, and request a enters at n + a."""
     n = len(ticks)
-    load = ticks * channels  # ρ is scaled by λ, to stay in integers
     for a in range(n):
         for entry in range(indptr[a], indptr[a + 1]):
             load[a] += ticks[indices[entry]] * (channels if primary[entry] else 1)
-    heap = [(load[a], np.int64(a)) for a in range(n)]
-    heapq.heapify(heap)
-    ordering, gone = np.empty(n, np.int64), np.zeros(n, np.bool_)
-    while n:
-        last = heapq.heappop(heap)[1]
-        if gone[last]:
-            continue
-        n -= 1
-        ordering[n], gone[last] = last, True
+    for match in range(n - 1, 0, -1):
+        winner[match] = _lighter(load, winner[2 * match], winner[2 * match + 1])
+    for place in range(n - 1, -1, -1):
+        last = ordering[place] = winner[1]
+        winner[n + last], match = -1, (n + last) >> 1
+        while match:
+            winner[match] = _lighter(load, winner[2 * match], winner[2 * match + 1])
+            match >>= 1
         for entry in range(indptr[last], indptr[last + 1]):
-            b = np.int64(indices[entry])
-            if ticks[last] and not gone[b]:
+            b = indices[entry]
+            if ticks[last] and winner[n + b] >= 0:
                 load[b] -= ticks[last] * (channels if primary[entry] else 1)
-                heapq.heappush(heap, (load[b], b))
-    return ordering
+                match = (n + b) >> 1
+                while match and _lighter(load, b, winner[match]) == b:
+                    winner[match], match = b, match >> 1

@@ -10,7 +10,7 @@ import numpy as np
 
 from mwfs.compiled import Array, exact_integers, frozen
 from mwfs.errors import InvalidSchedule
-from mwfs.model.numbers import common_ticks, exact
+from mwfs.model.numbers import are_whole, common_ticks, exact
 
 
 class Transmission(NamedTuple):
@@ -35,10 +35,12 @@ class Schedule:
             name: np.asarray(getattr(self, name))
             for name in ("requests", "channels", "starts", "ends")
         }
-        if len({column.shape for column in columns.values()}) > 1 or self.resolution < 1:
-            raise InvalidSchedule("a schedule needs four arrays of one length and a resolution ≥ 1")
+        if {column.shape for column in columns.values()} != {(columns["ends"].size,)}:
+            raise InvalidSchedule("a schedule needs four flat arrays of one length")
+        if not (isinstance(self.resolution, int | np.integer) and self.resolution >= 1):
+            raise InvalidSchedule("a schedule's resolution must be a whole number, 1 or more")
         for name, column in columns.items():
-            if not _whole(column):
+            if not are_whole(column):
                 raise InvalidSchedule(f"a schedule's {name} must be whole numbers")
         times = (columns["starts"], columns["ends"])
         latest = max(int(self.resolution), *(int(np.abs(t).max(initial=0)) for t in times))
@@ -56,6 +58,8 @@ class Schedule:
         Fraction(1, 2)
         """
         rows = list(transmissions)
+        if any(len(row) != 4 for row in rows):
+            raise InvalidSchedule("each transmission must be (request, channel, start, end)")
         ticks, resolution = common_ticks([exact(time) for row in rows for time in row[2:]])
         times = np.array(ticks, dtype=object)
         requests, channels = (np.array([row[i] for row in rows], dtype=object) for i in (0, 1))
@@ -98,9 +102,3 @@ class Schedule:
     def renumbered(self, positions: Array) -> Self:
         """The same schedule with request i called `positions[i]`, as when leaving a subset."""
         return replace(self, requests=positions[self.requests])
-
-
-def _whole(column: Array) -> bool:
-    if column.dtype.hasobject:
-        return all(isinstance(value, int | np.integer) for value in column)
-    return column.dtype.kind in "iu" or not column.size

@@ -1,8 +1,9 @@
 """What a caller passes to an `Instance`, as arrays of the right shape, or a clear error."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence, Set, Sized
 from fractions import Fraction
+from itertools import islice
 from numbers import Integral
 
 import numpy as np
@@ -46,6 +47,13 @@ def floats(values: ArrayLike, what: str) -> Array:
         raise InputError(f"{what} must be numbers: {error}") from None
 
 
+def points(values: ArrayLike) -> Array:
+    array = floats(values, "positions")
+    if array.size and array.shape[1:] != (2,):
+        raise InputError(f"positions need one row (x, y) for each node, not shape {array.shape}")
+    return array.reshape(-1, 2)
+
+
 def one_each(values: ArrayLike, count: int, what: str) -> Array:
     """One number for each request, from that many or from a single one."""
     array = floats(values, what)
@@ -71,7 +79,9 @@ def geometric_mode(interference: str) -> Interference:
 
 def _positions(values: ArrayLike, count: int, what: str) -> Array:
     try:
-        array = np.asarray(values)
+        # Sets, generators and NetworkX's edge views are no arrays to NumPy.
+        is_loose = isinstance(values, Iterator | Set)
+        array = np.asarray(list(values) if is_loose else values)  # type: ignore[arg-type]
     except ValueError:
         raise InputError(f"{what} has rows of unequal length") from None
     if array.size and array.dtype.kind not in "iu":
@@ -93,9 +103,11 @@ def pairs(values: ArrayLike, count: int, what: str) -> Array:
 
 
 def links(values: ArrayLike, nodes: int) -> Array:
-    endpoints = pairs(values, nodes, "endpoints")
-    limits.refuse_above(len(endpoints), limits.MAX_REQUESTS, "requests")
-    return frozen(endpoints)
+    if isinstance(values, Iterator):
+        values = list(islice(values, limits.MAX_REQUESTS + 1))
+    if isinstance(values, Sized) and getattr(values, "ndim", 1):
+        limits.refuse_above(len(values), limits.MAX_REQUESTS, "requests")
+    return frozen(pairs(values, nodes, "endpoints"))
 
 
 def names(values: Sequence[str], count: int, what: str) -> tuple[str, ...]:

@@ -1,10 +1,12 @@
 """μ, measured: the BLIN of the ordering and the ILIN of the orientation (§1)."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from mwfs.compiled import Array, kernel, kernel_part
+from mwfs.errors import InputError
 from mwfs.guarantee import Measure
 from mwfs.model.instance import Instance
 from mwfs.model.orderings import orientation_of
@@ -13,6 +15,12 @@ from mwfs.model.orderings import orientation_of
 DEFAULT_BUDGET = 2_000_000_000
 # One neighbourhood's adjacency is held as a dense table while it is searched.
 _LARGEST_SEARCHED = 4_096
+# `stack[_MEMBER, depth]` is who may still join the set, and `stack[_CLIQUES, depth]` how many
+# cliques cover each prefix of them. `stack[_OTHER]` has their count at each depth, and scratch.
+_MEMBER, _CLIQUES, _OTHER = range(3)
+_COUNT, _SPARE = range(2)
+# The rows of `marks`: whose neighbourhood last counted a clique, and a request's row in `adjacent`.
+_COUNTED_FOR, _PLACE = range(2)
 
 
 @dataclass(frozen=True)
@@ -31,114 +39,126 @@ def measure_mu(instance: Instance, measure: str = "blin", budget: int = DEFAULT_
     >>> measure_mu(star)
     Mu(lower=2, upper=2)
     """
+    if measure not in list(Measure):
+        raise InputError(f"measure must be one of {', '.join(Measure)}, not {measure!r}")
     graph = instance.conflicts
     if Measure(measure) is Measure.BLIN:
         inward = orientation_of(graph, instance.ordering)
     else:
         inward = instance.orientation.copy()
-    lower, upper = _search_all(graph.indptr, graph.indices, inward, budget)
+    n, most = len(graph), int(graph.degrees.max(initial=0))
+    label, size, met = np.zeros((3, n), np.int32)
+    _label_cliques(graph.indptr, graph.indices, label, size, met)
+    marks, around = np.full((2, n), -1, np.int32), np.empty(most, np.int32)
+    k = min(most + 1, _LARGEST_SEARCHED)
+    adjacent, stack = np.empty((k, k), bool), np.empty((3, k + 1, k + 1), np.int32)
+    lower, upper = _search_all(
+        graph.indptr, graph.indices, inward, label, marks, around, adjacent, stack, budget
+    )
     return Mu(int(lower), int(upper))
 
 
-@kernel_part
-def _clique_labels(indptr: Array, indices: Array) -> Array:
+@kernel
+def _label_cliques(indptr: Array, indices: Array, label: Array, size: Array, met: Array) -> None:
     """Greedily split the whole graph into cliques: an independent set meets each at most once."""
-    n = len(indptr) - 1
-    label, size, met = np.empty(n, np.int64), np.zeros(n, np.int64), np.zeros(n, np.int64)
-    for a in range(n):
-        label[a] = a
-        for b in indices[indptr[a] : indptr[a + 1]]:
-            if b < a:
-                met[label[b]] += 1
-        for b in indices[indptr[a] : indptr[a + 1]]:
-            if b < a:
-                if met[label[b]] == size[label[b]] and size[label[b]] > size[label[a]]:
-                    label[a] = label[b]
-                met[label[b]] = 0
+    for a in range(len(label)):
+        label[a], end = a, indptr[a]
+        while end < indptr[a + 1] and indices[end] < a:
+            met[label[indices[end]]] += 1
+            end += 1
+        for entry in range(indptr[a], end):
+            clique = label[indices[entry]]
+            if met[clique] == size[clique] and size[clique] > size[label[a]]:
+                label[a] = clique
+            met[clique] = 0
         size[label[a]] += 1
-    return label
 
 
 @kernel_part
-def _cover(adjacent: Array, members: Array, cliques: Array, count: int, spare: Array) -> int:
-    """Sort `members` into cliques, note how many each prefix takes, and return the steps used."""
-    done = steps = number = 0
+def _cover(adjacent: Array, stack: Array, depth: int) -> int:
+    """Sort the members into cliques, note how many each prefix takes, and return the steps used."""
+    count, done, steps, number = stack[_OTHER, _COUNT, depth], 0, 0, 0
     while done < count:
         first, left = done, 0
         number += 1
         for i in range(first, count):
-            a, j = members[i], first
-            while j < done and adjacent[a, members[j]]:
+            a, j = stack[_MEMBER, depth, i], first
+            while j < done and adjacent[a, stack[_MEMBER, depth, j]]:
                 j += 1
             steps += 1 + j - first
             if j == done:
-                members[done], cliques[done] = a, number
+                stack[_MEMBER, depth, done], stack[_CLIQUES, depth, done] = a, number
                 done += 1
             else:
-                spare[left] = a
+                stack[_OTHER, _SPARE, left] = a
                 left += 1
         for i in range(left):
-            members[done + i] = spare[i]
+            stack[_MEMBER, depth, done + i] = stack[_OTHER, _SPARE, i]
     return steps
 
 
 @kernel_part
-def _search(adjacent: Array, best: int, budget: int) -> tuple[int, int, int]:
+def _search(adjacent: Array, k: int, stack: Array, best: int, budget: int) -> tuple[int, int, int]:
     """Look for an independent set larger than `best`: (best, a bound, the budget left)."""
-    k = len(adjacent)
-    members, cliques = np.empty((k + 1, k), np.int32), np.empty((k + 1, k), np.int32)
-    counts, spare = np.empty(k + 1, np.int64), np.empty(k, np.int32)
     for i in range(k):
-        members[0, i] = i
-    counts[0], depth = k, 0
-    budget -= _cover(adjacent, members[0], cliques[0], k, spare)
+        stack[_MEMBER, 0, i] = i
+    stack[_OTHER, _COUNT, 0], depth, is_new = k, 0, True
     while depth >= 0:
-        best = max(best, depth)
-        last = counts[depth] - 1
-        if last < 0 or depth + cliques[depth, last] <= best:
+        if is_new:
+            budget -= _cover(adjacent, stack, depth)
+        best, last = max(best, depth), stack[_OTHER, _COUNT, depth] - 1
+        is_new = last >= 0 and depth + stack[_CLIQUES, depth, last] > best
+        if not is_new:
             depth -= 1
             continue
         if budget < 0:
-            return best, max(best, cliques[0, k - 1]), budget
-        counts[depth], count = last, 0
-        for b in members[depth, :last]:
-            if not adjacent[members[depth, last], b]:
-                members[depth + 1, count] = b
+            return best, max(best, stack[_CLIQUES, 0, k - 1]), budget
+        count = 0
+        for i in range(last):
+            if not adjacent[stack[_MEMBER, depth, last], stack[_MEMBER, depth, i]]:
+                stack[_MEMBER, depth + 1, count] = stack[_MEMBER, depth, i]
                 count += 1
-        depth += 1
-        counts[depth] = count
-        budget -= last + _cover(adjacent, members[depth], cliques[depth], count, spare)
+        stack[_OTHER, _COUNT, depth], stack[_OTHER, _COUNT, depth + 1] = last, count
+        depth, budget = depth + 1, budget - last
     return best, best, budget
 
 
 @kernel
-def _search_all(indptr: Array, indices: Array, inward: Array, budget: int) -> tuple[int, int]:
-    n = len(indptr) - 1
-    label = _clique_labels(indptr, indices)
-    counted_for, place = np.full(n, -1, np.int64), np.full(n, -1, np.int64)
-    around = np.empty(n, np.int64)
-    lower = upper = 1
-    for a in range(n):
-        k = ceiling = 0
+def _search_all(
+    indptr: Array,
+    indices: Array,
+    inward: Array,
+    label: Array,
+    marks: Array,
+    around: Array,
+    adjacent: Array,
+    stack: Array,
+    budget: int,
+) -> tuple[int, int]:
+    # Not the literal 1, for which numba would compile `_search` a second time.
+    lower: Any = np.int64(1)
+    upper = lower
+    for a in range(len(label)):
+        k: Any = np.int64(0)
+        ceiling = 0
         for entry in range(indptr[a], indptr[a + 1]):
             if inward[entry]:
-                around[k] = indices[entry]
-                if counted_for[label[around[k]]] != a:
-                    counted_for[label[around[k]]] = a
-                    ceiling += 1
-                k += 1
-        if ceiling > lower and budget > 0 and k <= _LARGEST_SEARCHED:
-            adjacent = np.zeros((k, k), np.bool_)
+                b = around[k] = indices[entry]
+                ceiling += marks[_COUNTED_FOR, label[b]] != a
+                marks[_COUNTED_FOR, label[b]], k = a, k + 1
+        if ceiling > lower and budget > 0 and k <= len(adjacent):
             for i in range(k):
-                place[around[i]] = i
+                marks[_PLACE, around[i]] = i
             for i in range(k):
-                budget -= indptr[around[i] + 1] - indptr[around[i]]
-                for b in indices[indptr[around[i]] : indptr[around[i] + 1]]:
-                    if place[b] >= 0:
-                        adjacent[i, place[b]] = True
+                budget -= k + indptr[around[i] + 1] - indptr[around[i]]
+                for j in range(k):
+                    adjacent[i, j] = False
+                for entry in range(indptr[around[i]], indptr[around[i] + 1]):
+                    if marks[_PLACE, indices[entry]] >= 0:
+                        adjacent[i, marks[_PLACE, indices[entry]]] = True
             for i in range(k):
-                place[around[i]] = -1
-            lower, bound, budget = _search(adjacent, lower, budget)
+                marks[_PLACE, around[i]] = -1
+            lower, bound, budget = _search(adjacent, k, stack, lower, budget)
             ceiling = min(ceiling, bound)
         upper = max(upper, ceiling)
     return lower, max(lower, upper)

@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
+from mwfs import clock
 from mwfs.compiled import INT64_ROOM, Array, exact_integers, kernel
-from mwfs.lp import maximise_packing
 from mwfs.model.instance import Instance
 
 # Multiples of this make the usual vertices (halves, thirds, sevenths…) whole numbers of ticks.
@@ -34,22 +33,22 @@ def heavy_partial_demand(instance: Instance) -> PartialDemand:
     return _solve(instance, np.ones(len(instance), np.int64), 1)
 
 
-def in_load_matrix(instance: Instance) -> sparse.csr_array:
-    """The rows of both LPs: x(a) + Σ ρ(a, b) x(b) over a's in-neighbours b."""
+def in_load_terms(instance: Instance) -> tuple[Array, Array, Array]:
+    """The rows of both LPs, x(a) + Σ ρ(a, b) x(b) over a's in-neighbours b, as (ρ, a, b)."""
     graph, inward, n = instance.conflicts, instance.orientation, len(instance)
     rho = np.where(graph.primary[inward], 1.0, 1 / instance.channels)
     rows = np.concatenate([graph.rows[inward], np.arange(n, dtype=np.int32)])
     columns = np.concatenate([graph.indices[inward], np.arange(n, dtype=np.int32)])
-    return sparse.csr_array((np.concatenate([rho, np.ones(n)]), (rows, columns)), shape=(n, n))
+    return np.concatenate([rho, np.ones(n)]), rows, columns
 
 
 def _solve(instance: Instance, caps: Array, resolution: int) -> PartialDemand:
     """Solve for the share x(a) / cap(a) of each request, which keeps tiny demands well scaled."""
-    matrix = in_load_matrix(instance)
-    matrix.data *= (caps / resolution).astype(float)[matrix.indices]
-    packing = maximise_packing(instance.weights, matrix, np.full(len(instance), 0.5))
+    rho, a, b = in_load_terms(instance)
+    entries = rho * (caps / resolution).astype(float)[b]
+    packing = clock.imported("mwfs.lp").maximise_packing(instance.weights, entries, a, b, 0.5)
 
-    steps = 2 * _SMOOTH * 2 ** max(0, (_FINEST // (2 * _SMOOTH * resolution)).bit_length())
+    steps = 2 * _SMOOTH * 2 ** (_FINEST // (2 * _SMOOTH * resolution)).bit_length()
     grid = resolution * steps
     largest = grid * instance.channels * (int(instance.conflicts.degrees.max()) + 1)
     full = exact_integers(caps, largest) * steps
@@ -74,15 +73,19 @@ def _trim(
     half: int,
     ticks: Array,
 ) -> None:
-    """Take away what the LP solver's tolerance left above 1/2 in any row."""
-    for a in range(len(ticks)):
-        excess = ticks[a] * channels - half
+    """Take away what the LP solver's tolerance left above 1/2 in any row.
+
+    It is taken from the largest x in the row, which loses the least share of its weight.
+    """
+    a = 0
+    while a < len(ticks):
+        excess, largest = ticks[a] * channels - half, a
         for entry in range(indptr[a], indptr[a + 1]):
             if inward[entry]:
                 excess += ticks[indices[entry]] * (channels if primary[entry] else 1)
-        for entry in range(indptr[a], indptr[a + 1]):
-            if excess > 0 and inward[entry]:
-                cut = min(ticks[indices[entry]], excess)
-                ticks[indices[entry]] -= cut
-                excess -= cut
-        ticks[a] -= min(ticks[a], max(excess, 0))
+                if ticks[indices[entry]] > ticks[largest]:
+                    largest = indices[entry]
+        if excess > 0:
+            ticks[largest] -= min(ticks[largest], excess)
+        else:
+            a += 1

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from mwfs.compiled import Array, kernel, kernel_part
+from mwfs.compiled import Array, kernel, kernel_part, prefetch, prefetch_row
 from mwfs.model.instance import Instance
 from mwfs.model.orderings import smallest_last
 from mwfs.model.schedule import Schedule
@@ -18,10 +18,15 @@ def greedy_schedule(instance: Instance, order: Array) -> Schedule:
     paper cites as [12]: it has the same bound, and each request looks at its neighbours only.
     """
     graph, order = instance.conflicts, np.array(order, np.int64)
-    columns = _place(
-        graph.indptr, graph.indices, graph.primary, instance.ticks, instance.channels, order
-    )
-    return Schedule(*columns, instance.resolution)
+    rows = (graph.indptr, graph.indices, graph.primary)
+    ticks, room, count = instance.ticks, 3 * len(order) + 64, -1
+    while count < 0:
+        placed, near = np.empty((2, room, 4), ticks.dtype)
+        span = np.zeros((len(instance), 2), np.int32)
+        busy_until = np.empty(instance.channels + 1, ticks.dtype)
+        count, room = _place(*rows, ticks, order, placed, span, near, busy_until), 4 * room
+    requests, channels, starts, ends = placed[:count].T
+    return Schedule(requests, channels, starts, ends, instance.resolution)
 
 
 def smallest_last_order(instance: Instance, requests: Array) -> Array:
@@ -39,9 +44,8 @@ def smallest_last_schedule(instance: Instance, requests: Array) -> Schedule:
 def inductivity(instance: Instance, order: Array) -> Fraction:
     """Δ: the largest d(a) + Σ ρ(a, b) d(b) over a's earlier neighbours b in `order`."""
     graph, order = instance.conflicts, np.array(order, np.int64)
-    load = _largest_load(
-        graph.indptr, graph.indices, graph.primary, instance.ticks, instance.channels, order
-    )
+    rows, seen = (graph.indptr, graph.indices, graph.primary), np.zeros(len(instance), bool)
+    load = _largest_load(*rows, instance.ticks, instance.channels, order, seen)
     return Fraction(int(load), instance.channels * instance.resolution)
 
 
@@ -51,16 +55,22 @@ def greedy_channel_assignment(instance: Instance, order: Array) -> Schedule:
     This is a valid schedule when the requests are inductively compatible in `order`.
     """
     graph, order = instance.conflicts, np.array(order, np.int64)
-    channels = _first_free_channels(graph.indptr, graph.indices, order)
-    ends = instance.ticks[order]
-    return Schedule(order, channels, np.zeros_like(ends), ends, instance.resolution)
+    channel_of, closed_to = np.zeros((2, len(instance) + 2), np.int32)
+    _first_free_channels(graph.indptr, graph.indices, graph.primary, order, channel_of, closed_to)
+    starts, ends = np.zeros(len(order), np.int64), instance.ticks[order]
+    return Schedule(order, channel_of[order] - 1, starts, ends, instance.resolution)
 
 
 @kernel
 def _largest_load(
-    indptr: Array, indices: Array, primary: Array, ticks: Array, channels: int, order: Array
+    indptr: Array,
+    indices: Array,
+    primary: Array,
+    ticks: Array,
+    channels: int,
+    order: Array,
+    seen: Array,
 ) -> int:
-    seen = np.zeros(len(ticks), np.bool_)
     largest = 0
     for a in order:
         load = ticks[a] * channels
@@ -72,68 +82,97 @@ def _largest_load(
 
 
 @kernel
-def _first_free_channels(indptr: Array, indices: Array, order: Array) -> Array:
-    channel_of = np.full(len(indptr) - 1, -1, np.int32)
-    closed_to = np.full(len(order) + 1, -1, np.int64)
-    for a in order:
-        for b in indices[indptr[a] : indptr[a + 1]]:
-            if channel_of[b] >= 0:
-                closed_to[channel_of[b]] = a
-        channel_of[a] = 0
-        while closed_to[channel_of[a]] == a:
-            channel_of[a] += 1
-    return channel_of[order]
+def _first_free_channels(
+    indptr: Array, indices: Array, primary: Array, order: Array, channel_of: Array, closed_to: Array
+) -> None:
+    """Channels and turns count from 1 here, so that 0 can mean none."""
+    for i in range(len(order)):
+        prefetch_row(indptr, indices, primary, order, i)
+        a, turn, channel = order[i], i + 1, 1
+        for entry in range(indptr[a], indptr[a + 1]):
+            closed_to[channel_of[indices[entry]]] = turn
+        while closed_to[channel] == turn:
+            channel += 1
+        channel_of[a] = channel
 
 
 _REQUEST, _CHANNEL, _START, _END = range(4)
 
 
 @kernel_part
-def _with_room(table: Array, used: int) -> Array:
-    return table if used < len(table) else np.concatenate((table, np.zeros_like(table)))
+def _sort_by_start(near: Array, size: int) -> None:
+    """Shell's sort: in place, quick on a few rows, and much quicker to compile than NumPy's."""
+    gap = 1
+    while 9 * gap < size:
+        gap = 3 * gap + 1
+    while gap:
+        for i in range(gap, size):
+            j = i
+            while j >= gap and near[j - gap, _START] > near[j, _START]:
+                for column in range(_CHANNEL, _END + 1):
+                    near[j - gap, column], near[j, column] = near[j, column], near[j - gap, column]
+                j -= gap
+        gap //= 3
 
 
 @kernel
 def _place(
-    indptr: Array, indices: Array, primary: Array, ticks: Array, channels: int, order: Array
-) -> tuple[Array, Array, Array, Array]:
-    placed, count = np.zeros((len(order) + 1, 4), ticks.dtype), 0
-    span = np.zeros((len(ticks), 2), np.int64)  # each request's rows in `placed`
-    # The neighbours' transmissions. A primary one is on a last channel that stands for all.
-    near = np.zeros((64, 4), ticks.dtype)
-    busy_until = np.zeros(channels + 1, ticks.dtype)
-    for a in order:
+    indptr: Array,
+    indices: Array,
+    primary: Array,
+    ticks: Array,
+    order: Array,
+    placed: Array,
+    span: Array,
+    near: Array,
+    busy_until: Array,
+) -> int:
+    """Fill `placed` with transmissions, and return their number, or -1 if it is too short.
+
+    `span` has each request's rows in `placed`. `near` takes the neighbours' transmissions, with
+    a primary one on a last channel that stands for all.
+    """
+    count, every = 0, len(busy_until) - 1
+    for turn in range(len(order)):
+        a, later = order[turn], prefetch_row(indptr, indices, primary, order, turn)
+        prefetch(ticks, later)
+        for entry in range(indptr[later], indptr[later + 1]):
+            prefetch(span, indices[entry])
         size = 0
         for entry in range(indptr[a], indptr[a + 1]):
             for row in range(span[indices[entry], 0], span[indices[entry], 1]):
-                near = _with_room(near, size)
-                near[size, _CHANNEL] = channels if primary[entry] else placed[row, _CHANNEL]
+                near[size, _CHANNEL] = every if primary[entry] else placed[row, _CHANNEL]
                 near[size, _START], near[size, _END] = placed[row, _START], placed[row, _END]
                 size += 1
-        by_start = np.argsort(near[:size, _START])
-        busy_until[:] = 0
+        _sort_by_start(near, size)
+        for channel in range(every + 1):
+            busy_until[channel] = 0
         span[a, 0] = count
         now, need, begun = 0, ticks[a], 0
         while need:
-            while begun < size and near[by_start[begun], _START] <= now:
-                taken, end = near[by_start[begun], _CHANNEL], near[by_start[begun], _END]
-                busy_until[taken] = max(busy_until[taken], end)
+            while begun < size and near[begun, _START] <= now:
+                taken = near[begun, _CHANNEL]
+                busy_until[taken] = max(busy_until[taken], near[begun, _END])
                 begun += 1
-            free_at = max(busy_until[channels], busy_until[:channels].min())
+            channel = 0  # the first that is free, else the first to become free
+            for other in range(1, every):
+                if busy_until[channel] <= now:
+                    break
+                if busy_until[other] < busy_until[channel]:
+                    channel = other
+            free_at = max(busy_until[every], busy_until[channel])
             if free_at > now:
                 now = free_at
                 continue
-            channel, stop = 0, now + need
-            while busy_until[channel] > now:
-                channel += 1
-            for i in by_start[begun:]:
-                if near[i, _CHANNEL] == channel or near[i, _CHANNEL] == channels:
+            stop = now + need
+            for i in range(begun, size):
+                if near[i, _CHANNEL] == channel or near[i, _CHANNEL] == every:
                     stop = min(stop, near[i, _START])
                     break
-            placed = _with_room(placed, count)
+            if count == len(placed):
+                return -1
             placed[count, _REQUEST], placed[count, _CHANNEL] = a, channel
             placed[count, _START], placed[count, _END] = now, stop
             count, need, now = count + 1, need - (stop - now), stop
         span[a, 1] = count
-    rows = placed[:count]
-    return rows[:, _REQUEST], rows[:, _CHANNEL], rows[:, _START], rows[:, _END]
+    return count

@@ -1,0 +1,127 @@
+"""Phase 1's arithmetic: discounted weights as floats, with the signs of exact fractions.
+
+Fractions would grow with the instance, so each float carries a bound on its error instead, and
+the exact value modulo a large number. A float within its error of 0 is 0 if that residue is 0:
+this is how ties are told from near ties. After a near tie, the pass is repeated with more digits,
+unless the instance is so large that this would take minutes. Then the float's sign stands.
+"""
+
+import decimal
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from mwfs.compiled import Array, kernel, kernel_part, prefetch, prefetch_row
+from mwfs.model.instance import Instance
+
+_PRIME = 2_147_483_629
+_FIRST_DIGITS = 60
+# Of a repeated pass: digits × (requests + entries of the conflict graph).
+_MOST_WORK = 100_000_000
+# The error bound grows exponentially along chains of conflicts, where real errors cancel. It is
+# capped at this many roundings of the largest weight; random networks reach a few thousand.
+_MOST_ROUNDINGS = 10**7
+# The columns of `terms` and `residues`, and of `prices`, where only a candidate has more than 0.
+_WEIGHT, _PAYS, _SLACK = range(3)
+_PRICE, _ERROR, _RESIDUE = range(3)
+
+
+def discount(instance: Instance, order: Array, pays: Array, slack: Array) -> Array:
+    """w̄(a) = w(a) − pays(a) Σ ρ(a, b) w̄(b) / slack(b), over the later b with w̄(b) > 0.
+
+    `pays` and `slack` are in ticks.
+    """
+    graph, n, channels = instance.conflicts, len(instance), instance.channels
+    (units, scale), resolution = instance.weight_units, instance.resolution
+    modulus = _modulus(slack, resolution, channels)
+    residues = np.empty((n, 3), np.int32)
+    for column, values in enumerate((units, pays, slack)):
+        residues[:, column] = values % modulus
+    backwards = order[::-1].copy()
+
+    def run(terms: Array, epsilon: Any) -> bool:
+        rows = (graph.indptr, graph.indices, graph.primary, channels, backwards)
+        ceiling = epsilon * _MOST_ROUNDINGS * terms[:, _WEIGHT].max(initial=0)
+        prices = np.zeros((n, 3), terms.dtype)
+        return _discount(*rows, terms, epsilon, ceiling, residues, modulus, prices)
+
+    terms = np.empty((n, 3))
+    for column, values in enumerate((instance.weights, pays / resolution, slack / resolution)):
+        terms[:, column] = values
+    is_sure, digits = run(terms, 2.0**-52), _FIRST_DIGITS
+    while not is_sure and digits * (n + len(graph.indices)) <= _MOST_WORK:
+        with decimal.localcontext(decimal.Context(digits, Emin=decimal.MIN_EMIN)):
+            whole = np.column_stack([units, pays, slack]).astype(object)
+            terms = whole / np.array([decimal.Decimal(x) for x in (scale, resolution, resolution)])
+            is_sure, digits = run(terms, decimal.Decimal(10) ** (1 - digits)), 4 * digits
+    found = terms[:, _WEIGHT].astype(float)
+    if terms.dtype.hasobject:
+        # A candidate stays positive where its weight is too small for a float.
+        found[(found == 0) & (terms[:, _WEIGHT] > 0)] = 5e-324
+    return found
+
+
+def _modulus(slack: Array, resolution: int, channels: int) -> int:
+    """A number near 2³¹, modulo which every divisor has an inverse."""
+    if resolution < _PRIME:
+        return _PRIME
+    return next(m for m in count(_PRIME, -2) if np.all(np.gcd(slack * channels, m) == 1))
+
+
+@kernel_part
+def _inverse(value: int, modulus: int) -> int:
+    """By Euclid's extended algorithm."""
+    before, factor, rest = 0, 1, modulus
+    while value > 1:
+        quotient = rest // value
+        rest, value = value, rest - quotient * value
+        before, factor = factor, before - quotient * factor
+    return factor
+
+
+@kernel
+def _discount(
+    indptr: Array,
+    indices: Array,
+    primary: Array,
+    channels: int,
+    backwards: Array,
+    terms: Array,
+    epsilon: float,
+    ceiling: float,
+    residues: Array,
+    modulus: int,
+    prices: Array,
+) -> bool:
+    """Replace each weight in `terms` by w̄. Return whether every sign is sure."""
+    is_sure = True
+    for i in range(len(backwards)):
+        a, later = backwards[i], prefetch_row(indptr, indices, primary, backwards, i)
+        prefetch(terms, later)
+        prefetch(residues, later)
+        for entry in range(indptr[later], indptr[later + 1]):
+            prefetch(prices, indices[entry])
+        total = error = prices[a, _PRICE]
+        residue = 0
+        for entry in range(indptr[a], indptr[a + 1]):
+            b, factor = indices[entry], channels if primary[entry] else 1
+            total += prices[b, _PRICE] * factor
+            error += prices[b, _ERROR] * factor
+            residue += int(prices[b, _RESIDUE]) * factor
+        weight, rate = terms[a, _WEIGHT], terms[a, _PAYS] / channels
+        left, roundings = weight - rate * total, int(indptr[a + 1] - indptr[a]) + 8
+        error = min(rate * error + epsilon * roundings * (weight + rate * total), ceiling)
+        if left >= -error:
+            residue = residues[a, _WEIGHT] - residue % modulus * np.int64(residues[a, _PAYS])
+            residue %= modulus
+            if left <= error:
+                is_sure &= residue == 0
+                left = left if residue else left - left
+            if left > 0:
+                divisor = np.int64(residues[a, _SLACK]) * channels % modulus
+                prices[a, _RESIDUE] = residue * _inverse(divisor, modulus) % modulus
+                prices[a, _PRICE] = left / terms[a, _SLACK]
+                prices[a, _ERROR] = error / terms[a, _SLACK]
+        terms[a, _WEIGHT] = left
+    return is_sure

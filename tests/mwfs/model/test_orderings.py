@@ -1,0 +1,104 @@
+import math
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+
+from experiments.claims import oracle
+from mwfs import Instance, Scope
+from mwfs.model.orderings import smallest_last
+from tests.support.cases import clique
+from tests.support.instances import random_instance
+
+
+def geometric(interference, radii, seed=0, n=60):
+    """On a coarse grid with few distinct radii, so that there are ties everywhere."""
+    rng = np.random.default_rng(seed)
+    ends = [rng.choice(n, 2, replace=False) for _ in range(n)]
+    shape = {"uniform": (), "symmetric": (n,), "any": (n, 2)}[radii]
+    return Instance.from_positions(
+        rng.integers(-6, 6, (n, 2)),
+        ends,
+        rng.integers(1, 4, shape),
+        rng.choice(["1/4", "3/4"], n),
+        interference=interference,
+    )
+
+
+MODELS = list(product(["unidirectional", "bidirectional"], ["uniform", "symmetric", "any"]))
+
+
+@pytest.mark.parametrize(("interference", "radii"), MODELS)
+def test_geometric_orderings(interference, radii):
+    instance = geometric(interference, radii)
+    geometry = instance.geometry
+
+    def key(a):
+        if interference == "unidirectional":
+            return geometry.radii[a, 0]
+        if radii == "uniform":
+            return min(geometry.positions[u, 0] for u in instance.endpoints[a])
+        return max(geometry.radii[a])
+
+    assert instance.ordering.tolist() == sorted(range(len(instance)), key=lambda a: -key(a))
+
+
+@pytest.mark.parametrize(("interference", "radii"), MODELS)
+def test_geometric_orientations(interference, radii):
+    instance = geometric(interference, radii)
+    at, r = instance.geometry.positions[instance.endpoints], instance.geometry.radii
+
+    def disturbs(b, a):
+        if interference == "unidirectional":
+            return math.dist(at[b, 0], at[a, 1]) <= r[b, 0]
+        return any(
+            math.dist(at[b, v], at[a, u]) <= r[b, v] and r[a, u] <= r[b, v]
+            for u, v in product((0, 1), repeat=2)
+        )
+
+    arcs, ordering = instance.arcs().tolist(), instance.ordering.tolist()
+    assert sorted(map(sorted, arcs)) == instance.conflicts.pairs().tolist()
+    for b, a in arcs:
+        if disturbs(b, a) == disturbs(a, b):
+            assert ordering.index(b) < ordering.index(a)
+        else:
+            assert disturbs(b, a)
+
+
+def test_a_class_inherits_the_ordering_and_the_arcs():
+    given = clique(
+        ["1/4", 1, "1/2", "1/3"],
+        ordering=[2, 1, 3, 0],
+        orientation=[(0, 2), (2, 3), (3, 0), (0, 1), (1, 2), (1, 3)],
+    )
+    instances = [given, *(geometric(*model) for model in MODELS), *map(random_instance, range(40))]
+    for instance, scope in product(instances, [Scope.LIGHT, Scope.HEAVY]):
+        members, part = instance.members(scope), instance.restricted(scope)
+        inside = set(members.tolist())
+        assert members[part.ordering].tolist() == [a for a in instance.ordering if a in inside]
+        arcs = [arc for arc in instance.arcs().tolist() if inside.issuperset(arc)]
+        assert members[part.arcs()].tolist() == arcs
+
+
+def test_an_explicit_graph_is_ordered_by_degeneracy_and_oriented_by_its_ordering():
+    tree = Instance.from_conflicts([1] * 31, 1, [(a, (a - 1) // 2) for a in range(1, 31)])
+    ordering = tree.ordering.tolist()
+    assert np.bincount(tree.arcs()[:, 1]).max() == 1
+    assert all(ordering.index(b) < ordering.index(a) for b, a in tree.arcs().tolist())
+
+
+def smallest_last_of(instance):
+    return smallest_last(instance.conflicts, instance.ticks, instance.channels).tolist()
+
+
+def test_smallest_last_is_the_transcription():
+    for seed in range(150):
+        instance = random_instance(seed, most=30)
+        assert smallest_last_of(instance) == oracle.smallest_last(oracle.Problem.of(instance))
+
+
+def test_smallest_last_has_the_least_inductivity():
+    for instance in [clique([0.9, 0.3], channels=2), *(random_instance(s, 5) for s in range(60))]:
+        problem = oracle.Problem.of(instance)
+        least = min(oracle.inductivity(problem, order) for order in permutations(problem.ordering))
+        assert oracle.inductivity(problem, smallest_last_of(instance)) == least
