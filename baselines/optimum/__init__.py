@@ -2,5 +2,5 @@
 
 `solver` alternates between two halves. `relaxation` chooses the heaviest set that breaks no known
 row, with `elimination` or `branching`. `scheduling` finds that set's schedule or a new row, with
-`filling`, `slots` and `columns`. `shortest` uses the second half alone.
+`slots` and `columns`. `shortest` uses the second half alone.
 """

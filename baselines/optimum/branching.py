@@ -1,7 +1,7 @@
 """The heaviest set that meets some rows, by CP-SAT, which is only ever shown small integers."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -19,6 +19,10 @@ class Search:
     chosen: Array  # flags of the best set found
     bound: int  # on every set's gain
     finished: bool
+
+    @classmethod
+    def best(cls, chosen: Array, gains: Array) -> Self:
+        return cls(chosen, int(gains[chosen].sum()), True)
 
 
 def branch(gains: Array, rows: Rows, deadline: Deadline, hint: Array | None = None) -> Search:
@@ -45,7 +49,7 @@ def branch(gains: Array, rows: Rows, deadline: Deadline, hint: Array | None = No
         outcome = run_cpsat(model, deadline, linearization_level=2)
         chosen = best.chosen
         if outcome.values is None or outcome.bound is None:
-            return Search(chosen, int(gains[chosen].sum()), True) if outcome.infeasible else best
+            return Search.best(chosen, gains) if outcome.infeasible else best
         found = outcome.values[: len(gains)].astype(bool)
         if gains[found].sum() > gains[chosen].sum():
             chosen = found

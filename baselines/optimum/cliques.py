@@ -28,7 +28,9 @@ def overloaded_cliques(workload: Workload, deadline: Deadline) -> Rows:
     indptr, indices, primary = workload.adjacency
     kinds = [_Kind(indptr.copy(), indices.copy(), workload.channels)]
     if workload.channels > 1:
-        kinds.insert(0, _Kind(np.searchsorted(np.flatnonzero(primary), indptr), indices[primary], 1))
+        kinds.insert(
+            0, _Kind(np.searchsorted(np.flatnonzero(primary), indptr), indices[primary], 1)
+        )
     shares = (workload.ticks / workload.capacity).astype(float)
     parts = []
     for kind in kinds:

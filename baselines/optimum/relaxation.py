@@ -10,7 +10,8 @@ from baselines.optimum.groups import batched, group_labels
 from baselines.optimum.pricing import lifted
 from baselines.optimum.rows import Rows
 from baselines.optimum.workload import Obstacle, OutOfTime, Workload, watch
-from mwfs.compiled import Array
+from baselines.zero_one import Ending, best_pack
+from mwfs.compiled import Array, exact_integers
 from mwfs.settings import Deadline
 
 # Tables may take about as long as CP-SAT would.
@@ -32,22 +33,23 @@ class Relaxation:
         # Their sum over any piece bounds that piece.
         self._ceilings = gains.copy()
         self._solved = np.zeros(len(gains), bool)
+        self._solved_once = False
         self._too_wide = np.zeros(len(gains), bool)
 
     @property
     def bound(self) -> int:
         return int(self._ceilings.sum())
 
-    def solve(self, deadline: Deadline) -> None:
-        """Make `chosen` a set whose gain is `bound`, or raise `OutOfTime`."""
-        labels = group_labels(len(self._gains), self._rows.indptr, self._rows.members)
-        labels = batched(labels)
-        stale = np.zeros(labels.max() + 1, bool)
-        stale[labels[~self._solved]] = True
-        self._solved = ~stale[labels]
-        for items, rows in self._rows.split(labels, stale[labels]):
+    def solve(self, feasible: Array, deadline: Deadline) -> None:
+        """Make `chosen` a set whose gain is `bound`, or raise `OutOfTime`.
+
+        `feasible` flags a set that meets every row, such as the best schedule's.
+        """
+        labels = self._pieces()
+        self._solved = ~np.isin(labels, labels[~self._solved])
+        for items, rows in self._rows.split(labels, ~self._solved):
             watch(deadline)
-            search = self._search(items, rows, deadline)
+            search = self._search(items, rows, feasible[items], deadline)
             if search.finished or search.chosen.any():
                 self.chosen[items] = search.chosen
             if not search.finished:
@@ -56,18 +58,27 @@ class Relaxation:
             # Item by item, since tiny pieces may be batched otherwise next time.
             self._ceilings[items] = self._gains[items] * search.chosen
             self._solved[items] = True
+        self._solved_once = True
 
-    def _search(self, items: Array, rows: Rows, deadline: Deadline) -> Search:
+    def _pieces(self) -> Array:
+        return batched(group_labels(len(self._gains), self._rows.indptr, self._rows.members))
+
+    def _search(self, items: Array, rows: Rows, feasible: Array, deadline: Deadline) -> Search:
         gains = self._gains[items]
+        if not len(rows):
+            return Search.best(np.ones(len(items), bool), gains)
+        if gains[feasible].sum() == self._ceilings[items].sum():
+            return Search.best(feasible, gains)
+        if len(rows) == 1 and (chosen := _knapsack(gains, rows, deadline)) is not None:
+            return Search.best(chosen, gains)
         if not self._too_wide[items].any():
             room = min(_ENTRIES_AT_LEAST + _ENTRIES_PER_ITEM * len(items), _ENTRIES_AT_MOST)
-            chosen = eliminate(gains, rows, room, deadline)
-            if chosen is not None:
-                return Search(chosen, int(gains[chosen].sum()), True)
+            if (chosen := eliminate(gains, rows, room, deadline)) is not None:
+                return Search.best(chosen, gains)
         self._too_wide[items] = True
         if len(rows.members) > max(_LARGE_PIECE, deadline.remaining / _SECONDS_PER_ENTRY):
             raise OutOfTime
-        return branch(gains, rows, deadline)
+        return branch(gains, rows, deadline, feasible if feasible.any() else None)
 
     def _lower(self, items: Array, bound: int) -> None:
         if bound < self._ceilings[items].sum():
@@ -91,12 +102,31 @@ class Relaxation:
         self._rows = Rows.stacked(parts)
 
     def tighten(self, deadline: Deadline) -> None:
-        """Bound the unsolved pieces by a method that scales."""
-        labels = group_labels(len(self._gains), self._rows.indptr, self._rows.members)
-        unsolved = np.isin(batched(labels), batched(labels)[~self._solved])
+        """Bound the pieces that were never solved, by a method that scales."""
+        if self._solved_once:
+            return
+        labels = self._pieces()
+        unsolved = np.isin(labels, labels[~self._solved])
         for items, rows in self._rows.split(np.zeros_like(labels), unsolved):
             if len(rows):
                 self._lower(items, dual_bound(self._gains[items], rows, deadline))
+
+    def completed(self, feasible: Array) -> Array:
+        """In each piece, `chosen` or `feasible`, whichever gains more."""
+        labels, shares = self._pieces(), (self._gains / self._gains.max()).astype(float)
+        lead = np.bincount(labels, shares * self.chosen - shares * feasible)
+        return np.where(lead[labels] > 0, self.chosen, feasible)
+
+
+def _knapsack(gains: Array, row: Rows, deadline: Deadline) -> Array | None:
+    """Flags of the best set under one row, unless it is too close to a subset sum to find."""
+    heavy, limit = row.sizes > 0, int(row.limits[0])
+    members = row.members[heavy]
+    sizes = exact_integers(row.sizes[heavy], limit * (len(members) + 1))
+    pack = best_pack(sizes, gains[members], limit, deadline)
+    chosen = np.ones(len(gains), bool)
+    chosen[np.delete(members, pack.items)] = False
+    return chosen if pack.ending == Ending.PROVEN else None
 
 
 def _cover(row: Rows, chosen: Array) -> Rows:

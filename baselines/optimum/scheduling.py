@@ -1,18 +1,21 @@
 """Scheduling a whole set of requests, or proving that it does not fit."""
 
 import heapq
+from collections.abc import Iterator
+from contextlib import suppress
 from itertools import count
 
 import numpy as np
 
 from baselines.optimum.cliques import overloaded_cliques
 from baselines.optimum.columns import decide_by_columns
-from baselines.optimum.filling import filled
 from baselines.optimum.slots import SlotSearch
-from baselines.optimum.workload import Obstacle, Workload, watch
+from baselines.optimum.workload import Obstacle, OutOfTime, Workload, watch
 from mwfs import Schedule
 from mwfs.compiled import Array
 from mwfs.settings import Deadline
+from mwfs.timetable.filling import filled
+from mwfs.timetable.search import fit
 
 Verdict = Schedule | list[Obstacle]
 
@@ -23,28 +26,56 @@ _FIRST_SUSPECTS = 12
 class Scheduler:
     """Decides subsets of one workload, and remembers the parts that it has scheduled."""
 
-    def __init__(self, workload: Workload, deadline: Deadline) -> None:
-        self._workload, self._deadline = workload, deadline
+    def __init__(self, workload: Workload) -> None:
+        self._workload = workload
         self._known: dict[bytes, Schedule] = {}
 
-    def decide(self, members: Array) -> Verdict:
+    def decide(self, members: Array, deadline: Deadline) -> Verdict:
         """A schedule of these ascending requests, or obstacles. Raises `OutOfTime`."""
         chosen = self._workload.subset(members)
         core, peeled = chosen.peeled()
-        crowded = chosen.subset(core)
         schedules, obstacles = [], []
-        for part in sorted(crowded.components(), key=len) if len(core) else []:
-            key = crowded.requests[part].tobytes()
-            verdict = self._known.get(key) or _decide(crowded.subset(part), self._deadline)
+        for places, key in _components(chosen, core):
+            verdict = self._known.get(key) or _decide(chosen.subset(places), deadline)
             if isinstance(verdict, Schedule):
                 self._known[key] = verdict
-                schedules.append(verdict.renumbered(core[part]))
+                schedules.append(verdict.renumbered(places))
             else:
                 obstacles += verdict
         if obstacles:
             return obstacles
-        start = Schedule.overlay(schedules) if schedules else None
-        return filled(chosen, peeled, start).renumbered(members)
+        schedule = filled(chosen.instance, peeled, _together(schedules), deadline)
+        watch(deadline)
+        return schedule.renumbered(members)
+
+    def most_of(self, members: Array, deadline: Deadline) -> Schedule:
+        """A schedule of as many of these ascending requests as heuristics can place."""
+        chosen = self._workload.subset(members)
+        core, peeled = chosen.peeled()
+        schedules = []
+        with suppress(OutOfTime):
+            for places, key in _components(chosen, core):
+                found = self._known.get(key) or _attempt(chosen.subset(places), deadline)
+                schedules.append(found.renumbered(places))
+        order = np.concatenate([core, peeled])
+        return filled(chosen.instance, order, _together(schedules), deadline).renumbered(members)
+
+
+def _components(workload: Workload, core: Array) -> Iterator[tuple[Array, bytes]]:
+    """Each component of the core, smallest first, with a name that lasts between subsets."""
+    for part in sorted(workload.subset(core).components(), key=len) if len(core) else []:
+        yield core[part], workload.requests[core[part]].tobytes()
+
+
+def _together(schedules: list[Schedule]) -> Schedule | None:
+    return Schedule.overlay(schedules) if schedules else None
+
+
+def _attempt(workload: Workload, deadline: Deadline) -> Schedule:
+    search = SlotSearch(workload)
+    if search.run(_MOVES_PER_REQUEST * len(workload), deadline):
+        return search.schedule()
+    return fit(workload.instance, np.arange(len(workload)), deadline=deadline).schedule
 
 
 def _decide(workload: Workload, deadline: Deadline) -> Verdict:
@@ -61,7 +92,7 @@ def _decide(workload: Workload, deadline: Deadline) -> Verdict:
             )
             for row, limit in enumerate(cliques.limits)
         ]
-    greedy = filled(workload, np.argsort(-workload.ticks, kind="stable"))
+    greedy = filled(workload.instance, np.argsort(-workload.ticks, kind="stable"), None, deadline)
     if len(np.unique(greedy.requests)) == len(workload):
         return greedy
     search, suspects = SlotSearch(workload), _FIRST_SUSPECTS

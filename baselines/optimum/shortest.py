@@ -3,16 +3,17 @@
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from baselines.optimum.scheduling import Scheduler
+from baselines.optimum.scheduling import Scheduler, Verdict
 from baselines.optimum.workload import Obstacle, OutOfTime, Workload
 from mwfs import InputError, Instance, InvalidSchedule, Schedule, Settings
 from mwfs.checker import check_schedule, check_selection
-from mwfs.compiled import Array
+from mwfs.compiled import Array, exact_integers
 from mwfs.paper.scheduler import smallest_last_schedule
 from mwfs.settings import Deadline
 
@@ -57,7 +58,7 @@ def shortest_schedule(
     # Each obstacle to the length proven so far proves a greater one.
     with suppress(OutOfTime):
         while (lower := worst.length(instance)) < schedule.length:
-            verdict = Scheduler(Workload.of(instance, lower), proof_deadline).decide(members)
+            verdict = _within(lower, instance, members, proof_deadline)
             if isinstance(verdict, Schedule):
                 schedule = verdict
             else:
@@ -67,6 +68,21 @@ def shortest_schedule(
     prices = sorted(zip(worst.requests.tolist(), worst.prices, strict=True))
     priced = {request: Fraction(price, worst.most) for request, price in prices}
     return ShortestSchedule(lower, schedule.length, schedule, priced)
+
+
+def _within(length: Fraction, instance: Instance, members: Array, deadline: Deadline) -> Verdict:
+    """Decide whether the members fit in this time, by calling it one unit."""
+    whole = Workload.of(instance).subset(members).instance
+    capacity = length * whole.resolution
+    steps = capacity.denominator
+    ticks = exact_integers(whole.ticks, whole.resolution * steps) * steps
+    links, weights, graph = whole.endpoints, whole.weights, whole.conflicts
+    scaled = Instance(whole.channels, links, ticks, capacity.numerator, weights, graph)
+    verdict = Scheduler(Workload(members, scaled)).decide(np.arange(len(members)), deadline)
+    if not isinstance(verdict, Schedule):
+        return verdict
+    resolution = verdict.resolution // capacity.numerator * whole.resolution * steps
+    return replace(verdict, requests=members[verdict.requests], resolution=resolution)
 
 
 def _shortened(
@@ -80,30 +96,32 @@ def _shortened(
             break
         too_short, tried = length, too_short
         with suppress(OutOfTime):
-            scheduler = Scheduler(Workload.of(instance, length), Deadline(deadline.remaining / 3))
-            if isinstance(verdict := scheduler.decide(members), Schedule):
+            verdict = _within(length, instance, members, Deadline(deadline.remaining / 3))
+            if isinstance(verdict, Schedule):
                 schedule, too_short = verdict, tried
     return schedule
 
 
-def schedule_selection(instance: Instance, selected: Array, time_limit: float) -> Schedule:
+def schedule_selection(
+    instance: Instance, selected: ArrayLike, time_limit: float = 60.0
+) -> Schedule:
     """A schedule of these requests in one unit of time.
 
     Raises `InvalidSchedule`, naming the requests to blame, if there provably is none, and
     `TimeoutError` if that could not be decided in time.
     """
-    deadline, members = Deadline(time_limit), check_selection(instance, selected)
-    schedule = smallest_last_schedule(instance, members)
-    if schedule.length <= 1:
-        return schedule
+    deadline = Deadline(Settings(time_limit=time_limit).time_limit)
+    members = check_selection(instance, selected)
+    quick, scheduler = smallest_last_schedule(instance, members), Scheduler(Workload.of(instance))
     try:
-        verdict = Scheduler(Workload.of(instance), deadline).decide(members)
+        verdict = quick if quick.length <= 1 else scheduler.decide(members, deadline)
     except OutOfTime:
         raise TimeoutError(
-            f"it could not be decided in {time_limit:g} s whether the {len(members)} selected "
+            f"it could not be decided in {time_limit:.3g} s whether the {len(members)} selected "
             f"requests fit in one unit of time: raise the time limit, or return a Solution"
         ) from None
     if isinstance(verdict, Schedule):
+        check_schedule(instance, members, verdict)
         return verdict
     worst = _worst(instance, verdict)
     names = [repr(instance.ids[a]) for a in np.sort(worst.requests)[:_MOST_NAMED]]

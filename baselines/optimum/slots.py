@@ -52,7 +52,9 @@ class SlotSearch:
         for done in range(0, moves, batch):
             watch(deadline)
             self._calls += 1
-            if _search(*workload.adjacency, channels, *state, min(batch, moves - done), self._calls):
+            if _search(
+                *workload.adjacency, channels, *state, min(batch, moves - done), self._calls
+            ):
                 return True
         return False
 
@@ -109,7 +111,9 @@ def _search(
                 cheapest[t] = min(cheapest[t], costs[c, t])
             least = min(least, cheapest[t] + shared[t])
         seed = (seed * 1_103_515_245 + 12_345) % 2**31
-        first_slot, first_channel = ((seed >> 8) % slots, (seed >> 4) % channels) if least else (0, 0)
+        first_slot, first_channel = (
+            ((seed >> 8) % slots, (seed >> 4) % channels) if least else (0, 0)
+        )
         stress[a] += least > 0
         for offset in range(slots):
             t = first_slot + offset - (slots if first_slot + offset >= slots else 0)

@@ -6,18 +6,23 @@ from fractions import Fraction
 import numpy as np
 
 import mwfs
-from baselines.optimum.filling import filled
 from baselines.optimum.relaxation import Relaxation
 from baselines.optimum.scheduling import Scheduler
-from baselines.optimum.workload import Obstacle, OutOfTime, Workload
+from baselines.optimum.workload import Obstacle, OutOfTime, Workload, watch
 from mwfs import Instance, Schedule, Settings, Solution
 from mwfs.compiled import Array, exact_integers
 from mwfs.model.numbers import float_above
 from mwfs.settings import Deadline
+from mwfs.timetable.filling import filled
+from mwfs.timetable.search import by_weight_per_demand, served
 
-# Kept back from the proof, for a good schedule and bound in case it does not end.
-_RESERVE_PER_REQUEST = 2e-3
-_RESERVE_AT_MOST = 0.6
+# Seconds for each request: about what `improved` takes, and the least that a salvage needs.
+_IMPROVING, _SALVAGING = 1e-3, 1.5e-4
+_SALVAGING_PER_CONFLICT = 4e-6
+# `general_orientation` cannot be stopped. It takes up to about this many `general_ordering`s.
+_ORIENTATION_COST = 25
+_GRACE = 0.5  # seconds that it may run past the limit
+_SMALL = 300  # requests on which every heuristic ends within the grace
 
 
 @mwfs.algorithm(reads=("time_limit",))
@@ -30,9 +35,8 @@ def exact(instance: Instance, settings: Settings) -> Solution:
     (4.0, 4.0)
     """
     limit = settings.time_limit
-    reserve = min(_RESERVE_AT_MOST * limit, _RESERVE_PER_REQUEST * len(instance))
-    deadline, proof_deadline = Deadline(limit), Deadline(limit - reserve)
-    search = _Search(instance, proof_deadline)
+    deadline, proof_deadline = Deadline(limit), Deadline(limit - _reserve(instance, limit))
+    search = _Search(instance, Deadline(limit / 3))
     try:
         search.prove(proof_deadline)
     except OutOfTime:
@@ -40,30 +44,52 @@ def exact(instance: Instance, settings: Settings) -> Solution:
     return search.solution()
 
 
+def _reserve(instance: Instance, limit: float) -> float:
+    """Seconds kept back from the proof, for a good schedule and bound in case it does not end."""
+    n, pairs = len(instance), len(instance.conflicts.indices) // 2
+    ample = min(limit / 10, 0.3 + 3 * _IMPROVING * n)
+    return min(0.9 * limit, max(ample, _SALVAGING * n + _SALVAGING_PER_CONFLICT * pairs))
+
+
 class _Search:
+    """The best schedule so far, and the relaxation that bounds it. Gains are whole weights."""
+
     def __init__(self, instance: Instance, deadline: Deadline) -> None:
         units, scale = instance.weight_units
         common = int(np.gcd.reduce(units))
         self._instance, self._unit = instance, Fraction(common, scale)
         self._gains = exact_integers(units // common, int(units.sum()) // common)
-        self._workload = Workload.of(instance)
-        self._relaxation = Relaxation(self._workload, self._gains, deadline)
+        workload = Workload.of(instance)
+        self._relaxation = Relaxation(workload, self._gains, deadline)
+        self._scheduler = Scheduler(workload)
         self._best: Schedule | None = None
-        self._selected, self._gain = np.empty(0, np.int64), 0
+        self._selected, self._gain = np.zeros(len(instance), bool), 0
+        self._has_improved = False
+
+    @property
+    def _proven(self) -> bool:
+        return self._gain == self._relaxation.bound
 
     def prove(self, deadline: Deadline) -> None:
-        relaxation, scheduler = self._relaxation, Scheduler(self._workload, deadline)
-        while self._gain < relaxation.bound:
-            relaxation.solve(deadline)
-            if self._gain == relaxation.bound:
-                break
-            # Dropping requests until the rest fits finds more cuts, and a schedule to fall back on.
-            kept = relaxation.chosen.copy()
-            while isinstance(verdict := scheduler.decide(np.flatnonzero(kept)), list):
-                relaxation.cut(self._drop(verdict, kept), deadline)
-            self._offer(verdict)
-            if self._gain < relaxation.bound:
-                self._offer(filled(self._workload, self._by_promise(~kept), verdict))
+        # Most proofs end sooner than `improved` would, so it waits until one has not.
+        patience = Deadline(0.2 + 2 * _IMPROVING * len(self._instance))
+        while not self._proven:
+            watch(deadline)
+            if patience.passed and self._best:
+                self._improve(deadline.remaining / 10)
+                patience = deadline
+            if not self._proven:
+                self._relaxation.solve(self._selected, deadline)
+            if not self._proven:
+                self._realise(deadline)
+
+    def _realise(self, deadline: Deadline) -> None:
+        """Schedule the choice. Dropping requests until it fits finds cuts, and a fallback."""
+        kept = self._relaxation.chosen.copy()
+        while isinstance(verdict := self._scheduler.decide(np.flatnonzero(kept), deadline), list):
+            self._relaxation.cut(self._drop(verdict, kept), deadline)
+        self._offer(verdict)
+        self._offer_filled(verdict, deadline)
 
     def _drop(self, obstacles: list[Obstacle], kept: Array) -> list[Obstacle]:
         """Drop the lightest request of each obstacle that is still whole, and return those."""
@@ -74,28 +100,45 @@ class _Search:
                 whole.append(obstacle)
         return whole
 
-    def _by_promise(self, flags: Array) -> Array:
-        requests, instance = np.flatnonzero(flags), self._instance
-        cost = instance.demands[requests] / instance.weights[requests]
-        return requests[np.argsort(cost, kind="stable")]
-
     def _offer(self, schedule: Schedule) -> None:
-        selected = np.flatnonzero(np.bincount(schedule.requests))
+        selected = served(schedule)
         if (gain := int(self._gains[selected].sum())) > self._gain:
-            self._best, self._selected, self._gain = schedule, selected, gain
+            self._best, self._gain = schedule, gain
+            self._selected[:] = False
+            self._selected[selected] = True
+
+    def _offer_filled(self, schedule: Schedule, deadline: Deadline) -> None:
+        if not self._proven:
+            order = by_weight_per_demand(self._instance)
+            self._offer(filled(self._instance, order, schedule, deadline))
+
+    def _improve(self, seconds: float) -> None:
+        if not self._has_improved:
+            found = mwfs.improved(self._instance, time_limit=max(seconds, _GRACE / 10))
+            self._has_improved = found.complete
+            self._offer(found.schedule)
 
     def salvage(self, deadline: Deadline) -> None:
-        chosen = self._relaxation.chosen
-        order = np.concatenate([self._by_promise(chosen), self._by_promise(~chosen)])
-        self._offer(filled(self._workload, order))
-        self._offer(mwfs.general_ordering(self._instance).schedule)
-        self._relaxation.tighten(Deadline(deadline.remaining / 2))
-        if len(self._instance) < 5000:
-            self._offer(mwfs.general_orientation(self._instance).schedule)
+        """The paper's algorithms, a bound that scales, `improved`, and what was solved so far."""
+        instance, relaxation = self._instance, self._relaxation
+        floor = mwfs.general_ordering(instance)
+        self._offer(floor.schedule)
+        relaxation.tighten(Deadline(deadline.remaining / 5))
+        if self._proven:
+            return
+        expected = _ORIENTATION_COST * floor.seconds
+        if len(instance) <= _SMALL or expected < deadline.remaining + _GRACE:
+            self._offer(mwfs.general_orientation(instance).schedule)
+        if len(instance) > _SMALL and deadline.remaining < 2 * floor.seconds:
+            return
+        self._improve(deadline.remaining * 0.6)
+        wanted = np.flatnonzero(relaxation.completed(self._selected))
+        if not deadline.passed and self._gains[wanted].sum() > self._gain:
+            sooner = Deadline(deadline.remaining - floor.seconds)
+            self._offer_filled(self._scheduler.most_of(wanted, sooner), sooner)
 
     def solution(self) -> Solution:
         weight, bound = float(self._gain * self._unit), self._relaxation.bound
-        proven = self._gain == bound
         above = max(float_above(bound * self._unit), math.nextafter(weight, math.inf))
-        schedule = self._best or Schedule.of()
-        return Solution(self._selected, schedule, weight if proven else above, complete=proven)
+        selected, schedule = np.flatnonzero(self._selected), self._best or Schedule.of()
+        return Solution(selected, schedule, weight if self._proven else above, self._proven)

@@ -1,6 +1,6 @@
-"""A set of requests that must all be served in a given time, and the proof that it cannot be."""
+"""A set of requests that must all be served in one unit of time, and the proof that it cannot be."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Self
 
@@ -42,28 +42,33 @@ class Obstacle:
 
 @dataclass(frozen=True, eq=False)
 class Workload:
-    """Requests, numbered from 0, each needing its `ticks` out of the same `capacity` ticks."""
+    """Some requests of an instance, numbered from 0. Each needs its `ticks` out of `capacity`."""
 
-    requests: Array  # their positions in the instance, ascending
-    graph: ConflictGraph
-    channels: int
-    ticks: Array
-    capacity: int
-    resolution: int  # ticks in one unit of time
+    requests: Array  # their positions in the whole instance, ascending
+    instance: Instance  # of these requests alone
 
     @classmethod
-    def of(cls, instance: Instance, length: Fraction = Fraction(1)) -> Self:
-        """All of the instance, to be served by time `length`."""
-        capacity = length * instance.resolution
-        steps, n = capacity.denominator, len(instance)
-        resolution = instance.resolution * steps
-        largest = max(capacity.numerator, resolution) * instance.channels * (n + 1)
-        ticks = exact_integers(instance.ticks, largest) * steps
-        graph, channels = instance.conflicts, instance.channels
-        return cls(np.arange(n), graph, channels, ticks, capacity.numerator, resolution)
+    def of(cls, instance: Instance) -> Self:
+        return cls(np.arange(len(instance)), instance)
 
     def __len__(self) -> int:
         return len(self.requests)
+
+    @property
+    def graph(self) -> ConflictGraph:
+        return self.instance.conflicts
+
+    @property
+    def channels(self) -> int:
+        return self.instance.channels
+
+    @property
+    def ticks(self) -> Array:
+        return self.instance.ticks
+
+    @property
+    def capacity(self) -> int:
+        return self.instance.resolution
 
     @property
     def adjacency(self) -> tuple[Array, Array, Array]:
@@ -73,14 +78,14 @@ class Workload:
     def useful_channels(self) -> int:
         return min(self.channels, int(self.graph.degrees.max()) + 1)
 
-    def subset(self, members: Array) -> Self:
-        """Of these members, which are ascending."""
+    def subset(self, members: Array) -> "Workload":
+        """Of these members, which are ascending. Unlike `Instance.subset`, it keeps the ticks."""
         if len(members) == len(self):
             return self
-        graph, _ = self.graph.induced(members)
-        return replace(
-            self, requests=self.requests[members], graph=graph, ticks=self.ticks[members]
-        )
+        whole, (graph, _) = self.instance, self.graph.induced(members)
+        links, ticks, weights = (x[members] for x in (whole.endpoints, whole.ticks, whole.weights))
+        part = Instance(self.channels, links, ticks, self.capacity, weights, graph)
+        return Workload(self.requests[members], part)
 
     def peeled(self) -> tuple[Array, Array]:
         """The core, and the others in an order in which they fit after any schedule of it."""
@@ -118,7 +123,7 @@ class Workload:
         breaks = (requests[1:] != requests[:-1]) | (channels[1:] != channels[:-1])
         breaks |= starts[1:] != ends[:-1]
         opens, closes = np.append(True, breaks), np.append(breaks, True)
-        times = (starts[opens], ends[closes], self.resolution * steps)
+        times = (starts[opens], ends[closes], self.capacity * steps)
         return Schedule(requests[opens], channels[opens], *times)
 
 
