@@ -70,7 +70,7 @@ class Charts:
         for axes, (_, part) in zip(panels, means.groupby("scope", observed=True), strict=True):
             _ratio_axis(axes, part)
         if is_numeric:
-            _value_ticks(panels[-1], numbers)
+            style.value_ticks(panels[-1], numbers)
         else:
             _name_ticks(panels[-1], list(shown))
         panels[-1].set_xlabel(style.label(parameter, 50))
@@ -176,7 +176,7 @@ class Charts:
         )
         seconds = medians["seconds"]
         style.plain_ticks(axes.yaxis, seconds.min(), seconds.max(), logarithmic=True)
-        _value_ticks(axes, sizes)
+        style.value_ticks(axes, sizes)
         axes.set(xlabel="requests", ylabel="median seconds")
         axes.grid(axis="y")
         return self._chart("time_by_size", "Running time against size.", figure, ["requests"])
@@ -273,19 +273,6 @@ def _ratio_axis(axes: Axes, means: pd.DataFrame) -> None:
     top = max(axes.dataLim.y1, 1.01)
     limits = (top**-0.07, top**1.09) if most > 4 else (1 - 0.07 * (top - 1), top + 0.09 * (top - 1))
     axes.set(ylim=limits, ylabel="mean ratio")
-
-
-def _value_ticks(axes: Axes, values: Array) -> None:
-    """Ticks at the values themselves, on whichever scale spreads them more evenly."""
-
-    def closest(places: Array) -> float:
-        return float(np.diff(places).min() / np.ptp(places))
-
-    logarithmic = values[0] > 0 and closest(np.log(values)) > closest(values)
-    style.plain_ticks(axes.xaxis, values[0], values[-1], logarithmic=logarithmic)
-    room = 0.025 * max(len(f"{value:g}") for value in values) + 0.02
-    if closest(np.log(values) if logarithmic else values) >= room:
-        axes.set_xticks(values)
 
 
 def _name_ticks(axes: Axes, names: list[str]) -> None:

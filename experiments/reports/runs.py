@@ -1,7 +1,7 @@
 """A study's results made ready for grouping, and the choice of groups."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -66,6 +66,9 @@ class Runs:
     @property
     def rated(self) -> pd.DataFrame:
         return self.frame[self.frame["rated"]]
+
+    def only(self, algorithms: Iterable[str]) -> Self:
+        return replace(self, frame=self.frame[self.frame["algorithm"].isin(list(algorithms))])
 
     def pooled(self, keys: Iterable[str]) -> list[str]:
         """The swept parameters of which some group by `keys` mixes several values."""

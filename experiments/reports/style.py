@@ -11,11 +11,14 @@ from itertools import cycle
 from typing import Any
 
 import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from experiments.reports.wording import printable
+from mwfs.compiled import Array
 
 COLUMN_WIDTH = 3.4  # inches, of a two-column paper
 INK, FAINT = "#222222", "#dddddd"
@@ -108,3 +111,19 @@ def plain_ticks(axis: Axis, least: float, most: float, *, logarithmic: bool) -> 
         axis.set_major_locator(LogLocator(subs=steps))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+
+
+def value_ticks(axes: Axes, values: Array) -> None:
+    """Ticks at the values themselves, on whichever scale spreads them more evenly."""
+    if len(values) < 2:
+        axes.set_xticks(values)
+        return
+
+    def closest(places: Array) -> float:
+        return float(np.diff(places).min() / np.ptp(places))
+
+    logarithmic = values[0] > 0 and closest(np.log(values)) > closest(values)
+    plain_ticks(axes.xaxis, values[0], values[-1], logarithmic=logarithmic)
+    room = 0.025 * max(len(f"{value:g}") for value in values) + 0.02
+    if closest(np.log(values) if logarithmic else values) >= room:
+        axes.set_xticks(values)

@@ -1,0 +1,1 @@
+"""The published study: `python -m experiments.evaluation` runs the presets and writes reports/."""
