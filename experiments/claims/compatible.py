@@ -13,19 +13,21 @@ from mwfs.checker import check_schedule
 from mwfs.compiled import Array
 from mwfs.guarantee import Measure
 
-REQUESTS_SEARCHED = 4
 NEIGHBOURS_SEARCHED = 64
 STEPS_EACH = 128
+STEPS_IN_ALL = 512
 
 
 def lemma_2_2(claim: str, evidence: Evidence, measure: Measure) -> Finding:
     instance, inward = evidence.instance, evidence.inward(measure)
     ceilings = loads(instance, inward, np.ones(len(instance), np.int64))
     best, worst_request, channel_of = 0, 0, dict[int, int]()
-    for a in np.argsort(-ceilings, kind="stable")[:REQUESTS_SEARCHED].tolist():
-        if ceilings[a] <= best:
+    steps = STEPS_IN_ALL
+    for a in map(int, np.argsort(-ceilings, kind="stable")):
+        if ceilings[a] <= best or steps <= 0:
             break
         search = _Search(instance, inward, a, best)
+        steps -= len(search.requests) + STEPS_EACH - search.steps
         if search.best > best:
             best, worst_request, channel_of = search.best, a, search.channel_of
     found = Bracket.exactly(Fraction(best, instance.channels))

@@ -13,6 +13,9 @@ from mwfs.guarantee import Measure
 from mwfs.paper.bounds import mu_lambda, section_6_mu
 from mwfs.paper.independence import Mu
 
+# The steps for measuring one μ. Past them, μ is an interval.
+MU_STEPS = 100_000_000
+MU_STEPS_PER_CONFLICT = 200
 _MOST_NAMED = 12
 
 
@@ -28,10 +31,14 @@ class Evidence:
 
     def mu(self, measure: Measure, scope: Scope = Scope.ALL) -> Mu:
         scoped = self.instance.restricted(scope)
+        if scoped.geometry is None and scoped.given_orientation is None:
+            # The arcs follow the ordering, so the ILIN is the BLIN.
+            measure = Measure.BLIN
         # A class that is the whole instance is the same object.
         key = (id(scoped), measure)
         if key not in self._mu:
-            self._mu[key] = measure_mu(scoped, measure)
+            budget = MU_STEPS + MU_STEPS_PER_CONFLICT * len(scoped.conflicts.indices) // 2
+            self._mu[key] = measure_mu(scoped, measure, budget)
         return self._mu[key]
 
     def mu_lambda(self, measure: Measure, scope: Scope = Scope.ALL) -> Bracket:

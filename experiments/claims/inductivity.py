@@ -48,13 +48,13 @@ def _sample(evidence: Evidence) -> Instance:
 
 def nearest(instance: Instance, start: int, most: int) -> Array:
     """Up to `most` requests, breadth first from `start`."""
-    found, seen = [start], {start}
+    found, is_new = [start], np.arange(len(instance)) != start
     for a in found:
         if len(found) >= most:
             break
-        fresh = [b for b in instance.neighbours(a).tolist() if b not in seen]
-        found += fresh
-        seen.update(fresh)
+        around = instance.neighbours(a)
+        found += around[is_new[around]].tolist()
+        is_new[around] = False
     return np.array(found[:most])
 
 

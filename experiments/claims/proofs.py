@@ -39,7 +39,15 @@ def proof_findings(
     def settled(judge: Judge) -> Finding:
         return _despite_rounding(judge, trace, replay, outcome.weight)
 
-    first = settled(lambda kept, weight: at_most(names[0], kept, weight, "w̄(S) {} ≤ w(F) {}"))
+    def within_weight(kept: Bracket, weight: Bracket) -> Finding:
+        return at_most(names[0], kept, weight, "w̄(S) {} ≤ w(F) {}")
+
+    candidates, weight = trace.candidates, Bracket.exactly(outcome.weight)
+    first = within_weight(Bracket.exactly(scoped.weight_of(candidates)), weight)
+    # Where no candidate was discounted, w̄(S) is w(S), and a tie needs no replay.
+    is_plain = np.array_equal(trace.discounted[candidates], scoped.weights[candidates])
+    if not is_plain or first.verdict is not Verdict.HOLDS:
+        first = settled(within_weight)
     partial = trace.partial
     if partial is None:
         wording = "w(O) {} ≤ 2μ_λ w̄(S) {}"

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from experiments.commands import Parser
+from experiments.commands.inputs import add_input_options, read_input
 
 if TYPE_CHECKING:
     from mwfs import Algorithm, Instance, Solution
 
 _SETTINGS = ("time_limit", "slots", "effort", "seed")
-_FOR_A_FILE = ("algorithm", "plugin", "solution", "optimum_time_limit", *_SETTINGS)
+_FOR_A_STUDY = ("file", "claim", "brief")
 
 _notices = logging.getLogger("mwfs")
 
@@ -22,16 +23,16 @@ def main(argv: list[str]) -> int:
 
     from mwfs import InputError
 
-    if not options.path.exists():
+    if not options.file.exists():
         raise InputError(
-            f"{options.path} does not exist: name a study's folder or an instance file"
+            f"{options.file} does not exist: name a study's folder or an instance file"
         )
-    if not options.path.is_dir():
+    if not options.file.is_dir():
         return _verify_file(options)
-    for name in _FOR_A_FILE:
-        if getattr(options, name) is not None:
+    for name, value in vars(options).items():
+        if name not in _FOR_A_STUDY and value is not None and value is not False:
             flag = "--" + name.replace("_", "-")
-            raise InputError(f"{flag} is for an instance file, and {options.path} is a folder")
+            raise InputError(f"{flag} is for an instance file, and {options.file} is a folder")
     return _verify_study(options)
 
 
@@ -42,7 +43,7 @@ def _parser() -> Parser:
         "and check every claim on it. The exit code is 1 if a claim is violated.",
         "mwfs verify out\n  mwfs verify witness.json -a heaviest --plugin mine.py",
     )
-    parser.add_argument("path", type=Path, metavar="DIR|FILE", help="a study, or an instance file")
+    parser.add_argument("file", type=Path, metavar="DIR|FILE", help="a study, or an instance file")
     parser.add_argument(
         "--claim", action="append", metavar="NAME", help="only this claim (repeatable)"
     )
@@ -73,6 +74,7 @@ def _parser() -> Parser:
         ("--seed", int, "N", "of the algorithms"),
     ):
         file.add_argument(flag, type=kind, metavar=metavar, help=meaning)
+    add_input_options(parser, with_file=False)
     return parser
 
 
@@ -82,14 +84,14 @@ def _verify_study(options: argparse.Namespace) -> int:
     from experiments import claims
     from experiments.sweep.loading import open_study
 
-    study = shown = open_study(options.path)
+    study = shown = open_study(options.file)
     if options.claim:
         _check_names("claim", options.claim, list(study.claims["claim"]))
         listed, found = (t[t["claim"].isin(options.claim)] for t in (study.claims, study.findings))
         shown = replace(study, claims=listed, findings=found)
     claims.print_ledger(shown, Console(), options.brief)
     try:
-        claims.save_violations(study, options.path)
+        claims.save_violations(study, options.file)
     except OSError as error:
         _notices.warning(f"the violating instances could not be saved: {error}")
     if failed := int((study.results["status"] != "ok").sum()):
@@ -107,7 +109,7 @@ def _verify_file(options: argparse.Namespace) -> int:
     from experiments.claims import Verdict, claims_of
     from experiments.claims.examination import examine
     from experiments.claims.printing import print_examination
-    from mwfs import InputError, Settings, formats
+    from mwfs import InputError, Settings
 
     given = {name: getattr(options, name) for name in _SETTINGS}
     settings = Settings(**{name: value for name, value in given.items() if value is not None})
@@ -116,7 +118,7 @@ def _verify_file(options: argparse.Namespace) -> int:
     known = catalogue.load_algorithms(options.plugin or ())
     listed = claims_of(known.values())
     _check_names("claim", options.claim or [], [claim.name for claim in listed])
-    instance = formats.instance_from_json(_text(options.path), str(options.path))
+    instance = read_input(options)
     solutions = [_solution(instance, path, known) for path in options.solution or ()]
     algorithms = _algorithms(options, known)
     examination = examine(instance, algorithms, settings, solutions, options.optimum_time_limit)
@@ -124,8 +126,8 @@ def _verify_file(options: argparse.Namespace) -> int:
     names = set(options.claim or (finding.claim for _, finding in examination.findings()))
     shown = [claim for claim in listed if claim.name in names]
     print_examination(examination, shown, Console(), options.brief)
-    for name, message in examination.failures.items():
-        _notices.error(f"{name} failed: {message}")
+    for message in examination.failures.values():
+        _notices.error(message)
     verdicts = [finding.verdict for _, finding in examination.findings() if finding.claim in names]
     return int(Verdict.VIOLATED in verdicts or bool(examination.failures))
 
@@ -144,18 +146,12 @@ def _algorithms(options: argparse.Namespace, known: "dict[str, Algorithm]") -> "
 def _solution(instance: "Instance", path: str, known: "dict[str, Algorithm]") -> "Solution":
     from mwfs import InputError, check, formats
 
-    solution = formats.solution_from_json(instance, _text(path), path)
+    solution = formats.read_solution(instance, path)
     check(instance, solution)
     author = known.get(solution.algorithm)
     if author and not set(solution.selected) <= set(instance.members(author.scope)):
         raise InputError(f"{path} is not by {author.name}, which selects {author.scope} requests")
     return replace(solution, scope=author.scope) if author else solution
-
-
-def _text(path: str | Path) -> str:
-    from mwfs.formats.files import decode, read_bytes
-
-    return decode(read_bytes(path), str(path))
 
 
 def _check_names(kind: str, names: list[str], known: list[str]) -> None:
