@@ -12,6 +12,7 @@ import numpy as np
 
 from experiments.hunt.draft import Draft
 from experiments.hunt.space import HALF, RESOLUTION, Demands, Space
+from mwfs.compiled import Array
 
 Move = Callable[[Draft, Space, Random], int | None]
 
@@ -26,6 +27,13 @@ def spread(random: Random, least: float, most: float) -> float:
 
 def pick(draft: Draft, random: Random) -> int:
     return random.randrange(len(draft))
+
+
+def pick_among(favoured: Array, random: Random) -> int:
+    """More often than not, one of the flagged requests."""
+    members = favoured.nonzero()[0].tolist()
+    is_favoured = members and random.random() < 0.7
+    return random.choice(members) if is_favoured else random.randrange(len(favoured))
 
 
 def _harm(draft: Draft, a: int) -> int:
@@ -112,14 +120,14 @@ def twin(draft: Draft, space: Space, random: Random) -> int:
     """Put a copy of a request right after it, and return the copy. It may take half the demand."""
     if len(draft) >= max(space.requests, 2):
         worth = draft.weights * (0.1 + draft.rival + draft.chosen)
-        draft.drop(min(pick(draft, random), pick(draft, random), key=worth.item))
-    a = pick(draft, random)
+        draft.drop(min((pick(draft, random) for _ in range(4)), key=worth.item))
+    a = pick_among(draft.rival & ~draft.chosen, random)
     draft.keep([*range(a + 1), *range(a, len(draft))])
     if random.random() < 0.2 and draft.ticks[a] // 2 in space.demands.ticks:
         draft.ticks[a : a + 2] //= 2
         draft.weights[a : a + 2] /= 2
-    elif random.random() < 0.5:
-        draft.weights[a + 1] *= random.choice((1 / 2, 1 / 3, random.random()))
+    elif random.random() < 0.3:
+        draft.weights[a + 1] *= random.choice((1 / space.channels, random.random()))
     draft.rank[a + 1] += random.choice((-0.5, 0.5))
     draft.rival[a + 1] = True
     return a + 1

@@ -7,7 +7,7 @@ import numpy as np
 
 from experiments.hunt.draft import Draft
 from experiments.hunt.graphs import crowd
-from experiments.hunt.moves import Move, pick, spread, twin
+from experiments.hunt.moves import Move, pick, pick_among, spread, twin
 from experiments.hunt.space import Model, Space
 from mwfs.compiled import Array
 from mwfs.guarantee import Measure
@@ -56,7 +56,7 @@ def _relink(draft: Draft, random: Random, a: int, b: int, share: bool) -> None:
 
 def relink(draft: Draft, space: Space, random: Random) -> int:
     a, share = pick(draft, random), random.random() < 0.6
-    _relink(draft, random, a, pick(draft, random), share)
+    _relink(draft, random, a, pick_among(draft.chosen, random), share)
     draft.weights[a] *= random.choice((1, space.channels if share else 1 / space.channels))
     return a
 
@@ -64,7 +64,7 @@ def relink(draft: Draft, space: Space, random: Random) -> int:
 def clone(draft: Draft, space: Space, random: Random) -> int:
     a = twin(draft, space, random)
     if random.random() < 0.5:
-        _relink(draft, random, a, pick(draft, random), share=random.random() < 0.4)
+        _relink(draft, random, a, pick_among(draft.chosen, random), share=random.random() < 0.4)
         return a
     for end in range(2):
         if random.random() < 0.7:

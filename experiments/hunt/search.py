@@ -49,7 +49,9 @@ def mend_rival(draft: Draft, space: Space, random: Random, touched: int) -> None
     """Drop light requests until the rival fits, or else try to add some."""
     fitted = True
     while part := overloaded(draft, space):
-        draft.rival[min(part, key=lambda a: draft.weights[a] * random.uniform(0.3, 1))] = False
+        # What the algorithm chose too is the least use against it.
+        worth = draft.weights / (1 + draft.chosen)
+        draft.rival[min(part, key=lambda a: worth[a] * random.uniform(0.3, 1))] = False
         fitted = False
     outside = np.flatnonzero(~draft.rival).tolist()
     if fitted and outside:
@@ -157,7 +159,13 @@ class Search:
         # A move that is bad even if the choice stays is seldom worth a call.
         if edited.ratio < least and random.random() > _LONG_SHOTS:
             return None
+        is_gain = move not in moves.WEIGHT_MOVES and edited.ratio > draft.ratio
         self._quarry.choose(edited)
+        if is_gain and edited.ratio < least:
+            # The edit would have paid, had the algorithm not taken the bait. Less may do.
+            edited.weights[touched] *= random.choice((0.95, 0.8, 1 / 2, 1 / 3))
+            edited.tidy_weights()
+            self._quarry.choose(edited)
         return edited if edited.ratio >= least else None
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from experiments.hunt.draft import Draft
 from experiments.hunt.graphs import crowd
-from experiments.hunt.moves import Move, pick, twin
+from experiments.hunt.moves import Move, pick, pick_among, twin
 from experiments.hunt.space import Space
 
 
@@ -27,12 +27,12 @@ def toggle_conflict(draft: Draft, space: Space, random: Random) -> int | None:
 
 
 def share_endpoint(draft: Draft, space: Space, random: Random) -> int | None:
-    a, b, end = pick(draft, random), pick(draft, random), random.randrange(2)
+    a, b, end = pick(draft, random), pick_among(draft.chosen, random), random.randrange(2)
     node = draft.ends[b, random.randrange(2)]
     if node in draft.ends[a]:
         return None
     draft.ends[a, end] = node
-    draft.weights[a] *= random.choice((1, space.channels))
+    draft.weights[a] *= random.choice((1, space.channels, space.channels))
     return a
 
 
@@ -66,8 +66,8 @@ def clone(draft: Draft, space: Space, random: Random) -> int:
             draft.ends[a, end] = draft.new_node()
     if random.random() < 0.7:
         _join(draft, space, random, a, a - 1)
-    if random.random() < 0.3:
-        share_with = draft.ends[pick(draft, random), random.randrange(2)]
+    if random.random() < 0.4:
+        share_with = draft.ends[pick_among(draft.chosen, random), random.randrange(2)]
         if share_with != draft.ends[a, 1]:
             draft.ends[a, 0] = share_with
     return a
