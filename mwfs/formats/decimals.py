@@ -9,7 +9,7 @@ from mwfs.formats.table import Cells, Table, shown
 
 # These stay below 1,000, so a mark in them is a decimal one.
 _SMALL = ("demand", "latitude", "longitude", "start", "end")
-_FOREIGN = re.compile(r"[, '’−°#]")
+_ASCII = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {ord("−"): ord("-")}
 _TRAILING = re.compile(r"\s#.*|\s?°$", re.DOTALL)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _SPACED = re.compile(r"[-+]?[1-9]\d{0,2}([ '’]\d{3})+([.,]\d*)?")
@@ -29,7 +29,7 @@ class _Sign(Enum):
 
 def respell_numbers(table: Table, columns: Sequence[str], separator: str) -> None:
     """Fill `table.respelt`. A number that could be read in two ways is a fault."""
-    foreign = [c for c in columns if _FOREIGN.search("".join(filter(None, table.columns[c])))]
+    foreign = [c for c in columns if _is_foreign("".join(filter(None, table.columns[c])))]
     if foreign:
         spellings: dict[str, dict[str | None, str | None]] = {}
         signs: set[_Sign | None] = set()
@@ -46,9 +46,18 @@ def respell_numbers(table: Table, columns: Sequence[str], separator: str) -> Non
         table.respelt["demand"] = [cell and cell.removesuffix("%") + "%" for cell in cells]
 
 
+def _is_foreign(text: str) -> bool:
+    return not text.isascii() or any(mark in text for mark in ", '#")
+
+
+def _bare(cell: str) -> str:
+    """Without a comment or a degree sign, and with ordinary digits and signs."""
+    return _TRAILING.sub("", cell.translate(_ASCII)).strip()
+
+
 def _plain(cell: str, small: bool) -> tuple[str | None, _Sign | None]:
     """The cell as Python writes numbers, or None for one like 1,234 or 1.234."""
-    text = _TRAILING.sub("", cell).replace("−", "-").strip()
+    text = _bare(cell)
     if not small:
         if _EITHER.fullmatch(text):
             return None, None
@@ -73,7 +82,7 @@ def _settled(
     points, commas = _Sign.POINT in signs, bool(signs & {_Sign.COMMA, _Sign.GROUPED_BY_POINTS})
     open_cells = [cell for cell, plain in spellings.items() if cell and plain is None]
     for cell in open_cells:
-        text = _TRAILING.sub("", cell).replace("−", "-").strip()
+        text = _bare(cell)
         if "." in text and not commas:
             spellings[cell] = text
         elif "." in text and not points and _Sign.GROUPED_BY_POINTS in signs:

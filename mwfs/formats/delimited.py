@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import compress, islice, repeat
+from itertools import compress, islice, product, repeat
 
 import numpy as np
 
@@ -90,21 +90,29 @@ def _layout(
     # NumPy and SNAP write the header as a comment.
     above = range(min(head))[-HEAD_ROWS:][::-1]
     comments = {i: lines[i].strip().lstrip("#%/")[:_LONGEST_HEAD_LINE] for i in above}
-    for candidates in (head, comments):
-        for separator in separators:
-            widths = {len(row) for row in rows[separator].values()}
-            for at, line in candidates.items():
-                spelt = re.sub(r" (?=[(\[])", "", line) if separator == SPACES else line
-                row = _split(spelt, separator)
-                below = [len(r) for i, r in rows[separator].items() if i > at]
-                # Prose such as "links from here to there" has the words of a header.
-                is_prose = separator == SPACES and below and not {len(row), len(row) + 1} & {*below}
-                if kind_of(row) and not is_prose and (candidates is head or len(row) in widths):
+    misfit = None
+    for candidates, separator in product((head, comments), separators):
+        for at, line in candidates.items():
+            for row in filter(kind_of, _header_readings(line, separator)):
+                below = {len(other) for i, other in rows[separator].items() if i > at}
+                # Prose, such as "links from here to there", has the words of a header.
+                is_prose = separator == SPACES or candidates is comments
+                if not is_prose or len(row) in below:
                     return separator, at, row
+                misfit = misfit or ((separator, at, row) if candidates is head else None)
+    if misfit:
+        return misfit
     fitting = [s for s in separators if 2 * sum(len(r) > 1 for r in rows[s].values()) > len(head)]
     if fitting == [",", SPACES] and _has_decimal_commas(list(head.values())):
         return SPACES, -1, None
     return (fitting or separators)[0], -1, None
+
+
+def _header_readings(line: str, separator: str) -> list[list[str]]:
+    """Between spaces, a heading may have a unit, or be two words that a wider gap ends."""
+    if separator != SPACES:
+        return [_split(line, separator)]
+    return [_split(re.sub(r" (?=[(\[])", "", line), SPACES), re.split(r"\s\s+|\t", line.strip())]
 
 
 def _has_decimal_commas(lines: list[str]) -> bool:

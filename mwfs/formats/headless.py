@@ -95,6 +95,8 @@ def _node_roles(grid: Grid, columns: list[Column]) -> list[str]:
     axes = columns[named:]
     if len(axes) > 3 or not all(map(_is_numeric, axes)):
         _refuse(grid, grid.row(0), "has no header, and is not id, x, y", Kind.NODES)
+    if not named and axes[0] in ([str(u + k) for u in range(len(axes[0]))] for k in (0, 1)):
+        _refuse(grid, grid.row(0), "has no header, and seems to lack a coordinate", Kind.NODES)
     x, y = (np.array(_values(axis)) for axis in axes[:2])
     if look_like_degrees(x, y):
         problem = "has no header, and could hold x and y, or degrees of latitude and longitude"

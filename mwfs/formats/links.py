@@ -1,5 +1,6 @@
 """A table of links, with its nodes, as a network."""
 
+from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
@@ -9,6 +10,7 @@ from mwfs import limits
 from mwfs.compiled import Array
 from mwfs.errors import InputError
 from mwfs.formats import cells
+from mwfs.formats.files import notices
 from mwfs.formats.nodes import Nodes
 from mwfs.formats.table import Table, refuse_faults, shown
 from mwfs.model.network import Network
@@ -85,8 +87,17 @@ def _fault_unknown(table: Table, end: str, found: Array, nodes: Nodes) -> None:
     table.fault((row for row in np.flatnonzero(found < 0) if names[row] is not None), describe)
 
 
+def notice_alike(names: Sequence[str], source: str) -> None:
+    """Without a list of nodes, a slip in a name makes a new node and loses a conflict."""
+    first: dict[str, str] = {}
+    for name in names:
+        if (other := first.setdefault(_loosely(name), name)) != name:
+            notices.warning(f"{source}: {shown(other)} and {shown(name)} are two different nodes")
+            return
+
+
 def _loosely(name: str | None) -> str:
-    return (name or "").casefold().removesuffix(".0").lstrip("0")
+    return (name or "").strip().casefold().removesuffix(".0").lstrip("0")
 
 
 def _radii(table: Table, nodes: Nodes | None) -> Array | None:

@@ -14,7 +14,7 @@ from mwfs.formats.grid import Grid
 from mwfs.formats.headers import Kind
 from mwfs.formats.headless import with_header
 from mwfs.formats.instance_json import network_from_json
-from mwfs.formats.links import SKIP_ADVICE, read_links
+from mwfs.formats.links import SKIP_ADVICE, notice_alike, read_links
 from mwfs.formats.nodes import Nodes, read_nodes
 from mwfs.formats.table import Table, refuse_faults
 from mwfs.formats.tabulation import tabulate
@@ -115,7 +115,10 @@ def _read(
 
 def _whole_network(file: File, skip_bad_rows: bool) -> Network | None:
     if file.is_json:
-        return network_from_json(file.text, file.source)
+        network = network_from_json(file.text, file.source)
+        if network.positions is None:
+            notice_alike(network.node_ids or (), file.source)
+        return network
     if not file.book and is_dimacs(file.text, file.source):
         return network_from_dimacs(file.text, file.source, skip_bad_rows)
     return None
@@ -150,6 +153,7 @@ def network_of(links: Grid | None, places: Grid | None, skip_bad_rows: bool) -> 
     del links, places
     network = read_links(table, nodes, skip_bad_rows, SKIP_ADVICE)
     if nodes is None:
+        notice_alike(network.node_ids or (), table.source)
         radii = "" if network.radii is None else ", and its radii are unused"
         notices.warning(
             f"{table.source} comes without coordinates (see --nodes): "

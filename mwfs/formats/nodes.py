@@ -1,5 +1,6 @@
 """A table of nodes as names and positions in the plane."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,6 +43,7 @@ def read_nodes(table: Table, skip_bad_rows: bool = False) -> Nodes:
         else {"x": cells.COORDINATE, "y": cells.COORDINATE}
     )
     positions = np.column_stack([cells.floats(table, *axis) for axis in axes.items()])
+    _fault_total(table, ids, positions)
     if skip_bad_rows and table.fault_count:
         kept = table.skip_faults()
         ids, positions = [ids[u] for u in kept.tolist()], positions[kept]
@@ -50,6 +52,12 @@ def read_nodes(table: Table, skip_bad_rows: bool = False) -> Nodes:
     if on_earth and len(positions) and not table.fault_count:
         positions = _metres(positions, table.source)
     return Nodes(table, ids, positions)
+
+
+def _fault_total(table: Table, ids: Cells, positions: Array) -> None:
+    is_total = len(ids) > 2 and re.match(r"(grand )?total|sum", ids[-1] or "", re.IGNORECASE)
+    if is_total and np.allclose(positions[:-1].sum(axis=0), positions[-1]):
+        table.fault([len(ids) - 1], lambda _: "it holds the sums of the columns: it must be a node")
 
 
 def look_like_degrees(x: Array, y: Array) -> bool:
