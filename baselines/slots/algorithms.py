@@ -23,7 +23,7 @@ _START_SHARE = 0.25  # of the time limit, at most
 _START_EFFORT = 0.25
 # Past these, a solver gets no further than loading the model, in gigabytes of memory.
 MOST_ENTRIES = 3_000_000
-_MOST_ENTRIES_PER_SECOND = 500_000
+_MOST_ENTRIES_PER_SECOND = 250_000
 
 
 @mwfs.algorithm(reads=_READS)

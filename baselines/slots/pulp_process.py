@@ -38,7 +38,8 @@ def solve(
             highs.run()
 
     problem = _problem(**program)
-    options = {"random_seed": seed, "mip_feasibility_tolerance": 1e-8}
+    # As for CP-SAT, presolving costs more than it saves.
+    options = {"random_seed": seed, "presolve": "off", "mip_feasibility_tolerance": 1e-8}
     problem.solve(FromStart(msg=False, gapRel=0, gapAbs=0, threads=threads, **options))
     # HiGHS is asked itself, since PuLP 3 calls any solution optimal.
     highs = problem.solverModel

@@ -1,5 +1,6 @@
 """A program solved by CP-SAT."""
 
+import logging
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +16,12 @@ if TYPE_CHECKING:
 _ROWS_BETWEEN_CLOCKS = 1_000
 # The model is tight as it is built. On its many interchangeable cells, presolving, probing and
 # looking for symmetry take longer than the search, and are slow to notice the time limit.
-_PARAMETERS = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}
+_PARAMETERS = {
+    "cp_model_presolve": False,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "linearization_level": 2,
+}
 
 
 def solve_with_cpsat(
@@ -23,9 +29,10 @@ def solve_with_cpsat(
 ) -> Outcome:
     from ortools.sat.python.cp_model import CpModel
 
-    model = CpModel()
+    model, time_at_first = CpModel(), deadline.remaining
     _add_variables(model, program.highest)
-    if not _add_rows(model, program, deadline):
+    if not _add_rows(model, program, Deadline(time_at_first / 3)):
+        logging.getLogger("mwfs").warning("the slot model could not be given to CP-SAT in time")
         return Outcome()
     scored = np.flatnonzero(objective)
     model.proto.objective.vars.extend(scored.tolist())
@@ -33,7 +40,10 @@ def solve_with_cpsat(
     model.proto.objective.scaling_factor = -1
     model.proto.solution_hint.vars.extend(range(len(start)))
     model.proto.solution_hint.values.extend(start.tolist())
-    return run_cpsat(model, deadline, seed=settings.seed, threads=settings.threads, **_PARAMETERS)
+    # CP-SAT takes about as long to stop and hand back a large model as it took to build.
+    building = time_at_first - deadline.remaining
+    earlier = Deadline(deadline.remaining - building)
+    return run_cpsat(model, earlier, seed=settings.seed, threads=settings.threads, **_PARAMETERS)
 
 
 def _add_variables(model: "CpModel", highest: Array) -> None:

@@ -19,7 +19,7 @@ from mwfs.settings import Deadline
 
 SUFFIXES = (".lp", ".mps")
 FORMAT = "mwfs-slots/1"
-MOST_ENTRIES = 20_000_000
+MOST_ENTRIES = 15_000_000
 # Some readers stop at 255 characters to a line.
 _TERMS_PER_LINE = 5
 _ID_CHARACTERS_PER_LINE = 200
