@@ -1,5 +1,8 @@
 # @package _global_
 # A network from files, with drawn traffic: add network.nodes=PATH and network.links=PATH.
+defaults:
+  - override /network: file
+
 algorithms:
   [light_ordering, light_orientation, heavy_ordering, heavy_orientation,
    general_ordering, general_orientation, knapsack, greedy, improved, exact]
@@ -13,5 +16,4 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      network: file
       channels: 1,3

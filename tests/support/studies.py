@@ -12,6 +12,12 @@ from experiments.generators.family import benchmark_family
 from experiments.study import Study, Sweep
 
 AWKWARD = "_<b>&$x^$ 50% #1 {a}\\ ~|*[λ]é中--"
+ATLAS = """\
+algorithm,channels,mu,bound,sharper_bound,random_ratio,hunted_ratio,requests,depends_on_tie,witness
+light_ordering,1,1,2,,1.2,1.995,3,False,a.json
+heavy_ordering,2,1,4,2.5,1.5,2.5,4,False,b.json
+heavy_ordering,2,2,6,4.5,1.6,4,8,True,c.json
+"""
 FINDING_COLUMNS = ("instance", "row", "algorithm", "claim", "verdict", "closeness", "detail")
 
 
@@ -52,7 +58,7 @@ def _solved():
 
 
 def study_of(rows, parameters=(), verdicts=("holds",), command="mwfs run seeds=3"):
-    results = pd.DataFrame(rows).convert_dtypes(convert_integer=False)
+    results = pd.DataFrame(rows)
     results.insert(0, "row", [f"row{i}" for i in range(len(results))])
     findings = [(f"i{i}", "", "", "theorem_3_1", v, 0.5, "") for i, v in enumerate(verdicts)]
     return Study(
