@@ -46,7 +46,7 @@ def branch(gains: Array, rows: Rows, deadline: Deadline, hint: Array | None = No
         rounded = -(-terms // unit)
         objective = _weighted_sum(variables, rounded)
         model.maximize(objective)
-        outcome = run_cpsat(model, deadline, linearization_level=2)
+        outcome = run_cpsat(model, deadline, **_parameters())
         chosen = best.chosen
         if outcome.values is None or outcome.bound is None:
             return Search.best(chosen, gains) if outcome.infeasible else best
@@ -66,6 +66,20 @@ def branch(gains: Array, rows: Rows, deadline: Deadline, hint: Array | None = No
         variables.append(band)
         terms = np.append(terms - unit * rounded, np.array(unit, object))
         offset += unit * floor
+
+
+def _parameters() -> dict[str, Any]:
+    """Branch as a MILP solver does: on these knapsack rows, reasoning on clauses earns little."""
+    from ortools.sat.python.cp_model import PSEUDO_COST_SEARCH
+
+    return {
+        "linearization_level": 2,
+        "search_branching": PSEUDO_COST_SEARCH,
+        "cp_model_probing_level": 0,
+        "symmetry_level": 0,
+        "use_sat_inprocessing": False,
+        "max_presolve_iterations": 1,
+    }
 
 
 def _model(count: int, rows: Rows) -> tuple[Any, list[Any]]:

@@ -102,15 +102,25 @@ def _promising(workload: Workload, lp: _CoveringLP) -> Array:
 def _rounded(workload: Workload, lp: _CoveringLP) -> Schedule | None:
     """The LP's schedule on a grid, with what rounding took away served alone at the end."""
     columns = lp.columns[lp.used].T
-    for steps in _STEPS:
+    in_ticks = [Fraction(x) * workload.capacity for x in lp.durations.tolist()]
+    for steps in (*_STEPS, _denominator(in_ticks)):
         total = workload.capacity * steps
-        durations = np.array([round(Fraction(x) * total) for x in lp.durations.tolist()], object)
+        durations = np.array([round(ticks * steps) for ticks in in_ticks], object)
         shortage = workload.ticks.astype(object) * steps - (columns >= 0) @ durations
         short = np.flatnonzero(shortage > 0)
         if durations.sum() + shortage[short].sum() <= total:
             both = np.column_stack([columns, lp.columns[short].T])
             return workload.schedule(both, np.concatenate([durations, shortage[short]]), steps)
     return None
+
+
+def _denominator(values: list[Fraction]) -> int:
+    """A guess at the common denominator of the exact values that these stand for."""
+    common = 1
+    for value in values:
+        if common < _PRICE_GRID:
+            common *= (value * common).limit_denominator(_PRICE_GRID // 256).denominator
+    return common
 
 
 def _whole(prices: Array) -> Array:

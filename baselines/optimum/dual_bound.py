@@ -10,7 +10,8 @@ from mwfs.compiled import Array
 from mwfs.settings import Deadline
 
 _GAIN_BITS = 32
-_ITERATIONS = 400
+_ROUNDS, _ITERATIONS = 40, 25
+_ACCURACY = 2e-3
 _BLOCK_SIZES = (40, 200, 1_000)
 _ENTRIES_PER_ITEM = 2_000
 
@@ -64,13 +65,22 @@ def _fees(gains: Array, rows: Rows, shares: Array, deadline: Deadline) -> Array:
     values = gains / unit
     item_steps, row_steps = (1 / np.maximum(matrix.sum(axis=i), 1e-3) for i in (0, 1))
     taken, fees = np.zeros(len(gains)), np.zeros(len(rows))
-    best, least = fees, np.inf
-    for iteration in range(_ITERATIONS):
-        surplus = values - transposed @ fees
-        if (bound := fees.sum() + np.maximum(surplus, 0).sum()) < least:
-            best, least = fees, bound
-        if iteration > 20 and deadline.passed:
+    best, least, balance = fees, np.inf, 1.0
+    for _ in range(_ROUNDS):
+        taken_before, fees_before = taken, fees
+        for _ in range(_ITERATIONS):
+            surplus = values - transposed @ fees
+            if (bound := fees.sum() + np.maximum(surplus, 0).sum()) < least:
+                best, least = fees, bound
+            previous, taken = taken, np.clip(taken + item_steps / balance * surplus, 0, 1)
+            excess = matrix @ (2 * taken - previous) - 1
+            fees = np.maximum(fees + row_steps * balance * excess, 0)
+        close = excess.max() < _ACCURACY and least < (1 + _ACCURACY) * (values @ taken)
+        if close or deadline.passed:
             break
-        previous, taken = taken, np.clip(taken + item_steps * surplus, 0, 1)
-        fees = np.maximum(fees + row_steps * (matrix @ (2 * taken - previous) - 1), 0)
+        # The side that has further to go gets the longer steps.
+        fees_moved = ((fees - fees_before) ** 2 / row_steps).sum()
+        taken_moved = ((taken - taken_before) ** 2 / item_steps).sum()
+        if fees_moved and taken_moved:
+            balance = np.clip(balance**0.5 * (fees_moved / taken_moved) ** 0.25, 1e-3, 1e6)
     return (best * unit).astype(np.int64)

@@ -178,7 +178,7 @@ def climb(
     order: Array,
     columns: Array,
 ) -> None:
-    """Raise the price of each row of `columns`: a request enters if it evicts no more than it pays."""
+    """Raise the price of each row of `columns`: a request enters if it pays for those it evicts."""
     costs = np.zeros(channels + 1)
     for k in range(len(columns)):
         column = columns[k]

@@ -21,6 +21,7 @@ Verdict = Schedule | list[Obstacle]
 
 _MOVES_PER_REQUEST = 60
 _FIRST_SUSPECTS = 12
+_QUICK_AS_A_WHOLE = 80  # requests that column generation decides sooner than more searching
 
 
 class Scheduler:
@@ -97,9 +98,9 @@ def _decide(workload: Workload, deadline: Deadline) -> Verdict:
         return greedy
     search, suspects = SlotSearch(workload), _FIRST_SUSPECTS
     for attempt in count():
-        if search.run(_MOVES_PER_REQUEST * len(workload) * 2**attempt, deadline):
+        if search.run(_MOVES_PER_REQUEST * len(workload) * suspects // _FIRST_SUSPECTS, deadline):
             return search.schedule()
-        if len(workload) <= suspects:
+        if len(workload) <= max(suspects, _QUICK_AS_A_WHOLE if attempt else 0):
             break
         if obstacles := _local_obstacles(search, suspects, deadline):
             return obstacles

@@ -1,4 +1,4 @@
-"""A set of requests that must all be served in one unit of time, and the proof that it cannot be."""
+"""Requests that must all be served in one unit of time, and the proof that they cannot be."""
 
 from dataclasses import dataclass
 from fractions import Fraction
