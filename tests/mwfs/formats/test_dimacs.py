@@ -1,0 +1,48 @@
+import pytest
+
+TRIANGLE = "c a comment\np edge 4 3\ne 1 2\ne 2 3\ne 1 3\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TRIANGLE,
+        TRIANGLE.replace("\n", " \r\n\r\n").upper(),
+        TRIANGLE.replace(" ", "\t  ").replace("edge", "col").rstrip(),
+        TRIANGLE.replace("4 3", "4 6") + "c the other way\ne 2 1\ne 3 2\ne 3 1",
+    ],
+)
+def test_vertices_are_requests_and_edges_are_conflicts(read, text):
+    instance = read(text, name="graph.txt", demand="1/3", channels=2)
+    assert instance.ids == ("1", "2", "3", "4")
+    assert instance.conflicts.pairs().tolist() == [[0, 1], [0, 2], [1, 2]]
+    assert not instance.conflicts.primary.any()
+    assert (instance.ticks.tolist(), instance.resolution, instance.channels) == ([1] * 4, 3, 2)
+
+
+def test_vertices_may_have_weights_and_no_edges(read, notices):
+    assert read("p edge 3 0\nn 1 5\nn 3 2.5\n").weights.tolist() == [5, 1, 2.5]
+    assert any("no weight for 1 of its vertices" in notice for notice in notices)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("e 0 1", "vertices are numbered 1 to 4"),
+        ("e 4 5", "the edge 4 5 has an unknown vertex"),
+        ("e 4 4", "joins a vertex to itself"),
+        ("e 4", "it is 'e 4'"),
+        ("n 1 0", "the weight is '0'"),
+        ("p edge 9 9", "it is 'p edge 9 9'"),
+    ],
+)
+def test_a_bad_line_is_named_or_skipped(read, refusal, line, words):
+    message = refusal(TRIANGLE + line, name="g.col")
+    assert message.startswith("g.col, line 6: ")
+    assert words in message
+    assert read(TRIANGLE + line, skip_bad_rows=True).digest == read(TRIANGLE).digest
+
+
+def test_a_graph_that_is_cut_short_is_refused(refusal):
+    assert "lists 2 edges, but its `p` line says 3" in refusal(TRIANGLE.removesuffix("e 1 3\n"))
+    assert "needs a line `p edge" in refusal("e 1 2\n", name="g.col")
