@@ -37,6 +37,7 @@ def conclude(order: Order, store: Store) -> int:
         store.refresh()
         study = study_in(store)
         if not study.results.empty:
+            claims.save_violations(study, order.folder)
             _publish(study, order.folder, any(config.figures for config in order.configs))
     if not study.results.empty:
         console = Console()
@@ -56,16 +57,13 @@ def _publish(study: Study, folder: Path, figures: bool) -> None:
     stamp, stored = folder / FOLDER / _STAMP, _sizes_and_times(folder / FOLDER, "*.log")
 
     def state() -> str:
-        written = [
-            _sizes_and_times(folder, pattern) for pattern in ("*", "figures/*", "violations/*")
-        ]
+        written = [_sizes_and_times(folder, pattern) for pattern in ("*", "figures/*")]
         return fingerprints.fingerprint(
             len(study.results), stored, written, figures, fingerprints.of_package("experiments")
         )
 
     # Drawing takes seconds, which a repeated sweep should not.
     if not stamp.exists() or stamp.read_bytes() != state().encode():
-        claims.save_violations(study, folder)
         reports.publish(study, folder, figures=figures)
         stamp.write_text(state())
 

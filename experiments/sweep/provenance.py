@@ -25,7 +25,11 @@ def provenance(command: str, configs: Iterable[RunConfig]) -> dict[str, Any]:
     return {
         "started": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
         "command": command,
-        "configs": [asdict(config) for config in configs],
+        # A violation's command must find the plug-ins from any folder.
+        "configs": [
+            asdict(config) | {"plugins": list(map(os.path.abspath, config.plugins))}
+            for config in configs
+        ],
         "versions": versions(),
         "revision": revision(),
         "machine": machine(),
