@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from mwfs import limits
 from mwfs.errors import InputError
 from mwfs.formats import cells
 from mwfs.formats.files import notices
-from mwfs.formats.nearby import close_pairs, usual_length
+from mwfs.formats.nearby import close_pairs, pairs_in_crowds, usual_length
 from mwfs.formats.table import counted, shown
 from mwfs.model import validation
 from mwfs.model.geometry import RIM, Interference, link_lengths
@@ -62,6 +63,7 @@ def _check_length(name: str, value: Any) -> None:
 def users_instance(network: Network, options: Options, source: str) -> Instance:
     """As `assemble`, for a network that may lack links or radii, or have radii that surprise."""
     network = _with_ranges(_with_links(network, options.link_length, source), options, source)
+    _refuse_crowds(network, source)
     notice_short_radii(network, source)
     return assemble(network, Options(options.channels, demand=options.demand), source)
 
@@ -87,6 +89,15 @@ def assemble(network: Network, options: Options, source: str) -> Instance:
         return network.instance(channels or 1)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+
+
+def _refuse_crowds(network: Network, source: str) -> None:
+    if network.positions is None or network.endpoints is None or network.radii is None:
+        return
+    if (count := len(network.endpoints)) ** 2 > 2 * limits.MAX_CONFLICT_PAIRS:
+        radii = validation.radii(network.radii, count)[:, 0]
+        pairs = pairs_in_crowds(network.positions, network.endpoints, radii)
+        limits.refuse_above(pairs, limits.MAX_CONFLICT_PAIRS, f"conflicting pairs in {source}")
 
 
 def _with_links(network: Network, length: float | None, source: str) -> Network:

@@ -11,6 +11,7 @@ import numpy as np
 
 from mwfs import limits
 from mwfs.errors import InputError
+from mwfs.formats.edge_lists import edge_list_grid, is_edge_list
 from mwfs.formats.files import notices
 from mwfs.formats.grid import (
     COMMENT_MARKS,
@@ -21,7 +22,7 @@ from mwfs.formats.grid import (
     holds_data,
     notice_titles,
 )
-from mwfs.formats.headers import kind_of
+from mwfs.formats.headers import Kind, kind_of
 from mwfs.formats.table import shown
 
 MAX_LINES = 2 * limits.MAX_REQUESTS
@@ -41,6 +42,8 @@ def read_grid(text: str, source: str) -> Grid:
         lines[0], separators = "", [hint[1]] if hint[1] in _SEPARATORS else separators
     data = ((i, line) for i, line in enumerate(lines) if _is_data(line, " \t,;|"))
     head = {i: line[:_LONGEST_HEAD_LINE] for i, line in islice(data, HEAD_ROWS)}
+    if is_edge_list(next(iter(head.values()), "")):
+        return edge_list_grid(lines, source)
     separator, at, header = _layout(head, lines, separators)
     marks = text.count(separator) if separator != SPACES else len(text) // 8
     limits.refuse_above(marks, MAX_CELLS, f"cells in {source}")
@@ -51,9 +54,13 @@ def read_grid(text: str, source: str) -> Grid:
     lines[: at + 1] = [""] * (at + 1)
     if repeated in lines:
         lines = ["" if line == repeated else line for line in lines]
-    if any(mark in text for mark in COMMENT_MARKS):
-        _notice_comments(lines, separator, source)
+    if kind_of(header or ()) == Kind.LINKS:
+        limits.refuse_above(
+            len(lines) - lines.count(""), limits.MAX_REQUESTS, f"requests in {source}"
+        )
     quoted = '"' in text
+    if any(mark in text for mark in COMMENT_MARKS):
+        quoted |= _quote_marked_names(lines, separator, header, source)
     grid = (_quoted_grid if quoted else _plain_grid)(lines, separator, source)
     return replace(grid, header=header, separator=separator)
 
@@ -119,23 +126,31 @@ def _has_decimal_commas(lines: list[str]) -> bool:
     return all(re.fullmatch(r"\s*[^\s,]+(\s+-?\d+(,\d+)?)+\s*", line) for line in lines)
 
 
-def _notice_comments(lines: list[str], separator: str, source: str) -> None:
-    """A row that begins with a name such as #1 cannot be told from one that is commented out."""
-    first = next((line for line in lines if _is_data(line, separator)), None)
-    width = first and len(_split(first[:_LONGEST_HEAD_LINE], separator))
-    doubtful = [
-        (number, line)
-        for number, line in enumerate(lines, 1)
-        if line.startswith(COMMENT_MARKS)
-        and line.lstrip("#%/")[:1].isalnum()
-        and width in (None, len(_split(line[:_LONGEST_HEAD_LINE], separator)))
-    ]
-    if doubtful:
-        (number, line), more = doubtful[0], f" and {len(doubtful) - 1:,} more" * (len(doubtful) > 1)
-        notices.warning(
-            f"{source}: ignored the comment in row {number} ({shown(line)}){more}. "
-            "If it is data, put its first cell in double quotes"
-        )
+def _quote_marked_names(
+    lines: list[str], separator: str, header: list[str] | None, source: str
+) -> bool:
+    """A row that begins with a name such as #1 looks like one that is commented out.
+
+    It is data if all rows are like it, or if such names also stand in other columns.
+    """
+    first = next((line for line in lines if _is_data(line, separator)), "")
+    width = len(header or _split(first[:_LONGEST_HEAD_LINE], separator))
+    marked = (i for i, line in enumerate(lines) if line[:1] == "#" and line[1:2].isalnum())
+    rows = {i: _split(lines[i][:_LONGEST_HEAD_LINE], separator) for i in marked}
+    if not (doubtful := [i for i, row in rows.items() if len(row) == width]):
+        return False
+    later = set(re.findall(rf"{re.escape(separator)} ?(#\w+)", "\n".join(lines)))
+    if not first or any(rows[i][0] in later for i in doubtful):
+        notices.warning(f"{source}: {shown(rows[doubtful[0]][0])} is read as a name, not a comment")
+        for i in doubtful:
+            lines[i] = f'"{rows[i][0]}"{lines[i][len(rows[i][0]) :]}'
+        return True
+    more = f" and {len(doubtful) - 1:,} more" * (len(doubtful) > 1)
+    notices.warning(
+        f"{source}: ignored the comment in row {doubtful[0] + 1} ({shown(lines[doubtful[0]])})"
+        f"{more}. If it is data, put its first cell in double quotes"
+    )
+    return False
 
 
 def _plain_grid(lines: list[str], separator: str, source: str) -> Grid:

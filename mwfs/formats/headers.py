@@ -104,7 +104,7 @@ class Heading:
         """
         text = unicodedata.normalize("NFKC", cell.strip()[:_LONGEST_NAME]).casefold()
         found = _BRACKETED.search(text) or _SUFFIX.search(text)
-        name = re.sub(r"[\s_.*\u200b-]", "", text[: found.start()] if found else text)
+        name = re.sub(r"[\s_.*'\u200b-]", "", text[: found.start()] if found else text)
         return cls(name.removesuffix(":"), _UNITS.get(found[1].strip()) if found else None)
 
     @property

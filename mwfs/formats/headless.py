@@ -26,7 +26,7 @@ def with_header(grid: Grid, kinds: Sequence[Kind], nodes: Collection[str | None]
     head = [list(filter(None, tidied(grid.row(r)))) for r in range(min(len(grid), HEAD_ROWS))]
     if not head:
         raise InputError(f"{grid.source} has no rows: it needs {NEEDS[kinds[0]]}")
-    titles = next((r for r, row in enumerate(head) if len(row) > 1), 0)
+    titles = next((r for r, row in enumerate(head) if not _is_title(row, head[-1])), 0)
     first, grid = head[titles], grid.below(titles)
     width = int(np.bincount(grid.filled_widths()).argmax())
     places = [i for i in range(min(width, HEAD_ROWS)) if any(grid.column(i))]
@@ -39,11 +39,17 @@ def with_header(grid: Grid, kinds: Sequence[Kind], nodes: Collection[str | None]
     roles = _node_roles(grid, columns) if is_nodes else _link_roles(grid, columns, nodes)
     notice_titles(grid.source, head[:titles])
     notices.warning(
-        f"{grid.source} has no header: its columns are read as {', '.join(filter(None, roles))}, "
+        f"{grid.source} has no header: its columns are read as {', '.join(roles)}, "
         f"beginning with {several(first)}"
     )
     names = dict(zip(places, roles, strict=True))
     return replace(grid, header=[names.get(i, "") for i in range(width)])
+
+
+def _is_title(row: Column, last: Column) -> bool:
+    """One cell, or words of another count above rows that end in numbers."""
+    is_prose = len(row) != len(last) and not any(map(_NUMBER.fullmatch, row))
+    return len(row) < 2 or (is_prose and len(last) > 2 and all(map(_NUMBER.fullmatch, last[1:])))
 
 
 def _refuse(grid: Grid, first: Sequence[str], problem: str, kind: Kind) -> NoReturn:
@@ -57,7 +63,11 @@ def _is_unknown_header(first: Column, columns: list[Column], nodes: Collection[s
     words_above_numbers = not any(map(_NUMBER.fullmatch, first)) and any(
         len(column) > 2 and all(map(_NUMBER.fullmatch, column[1:])) for column in columns
     )
-    return words_above_numbers or any(map(is_column_name, first))
+    # pandas heads unnamed columns 0, 1, …
+    numbers_above_words = first == list(map(str, range(len(first)))) and any(
+        len(column) > 1 and not any(map(_NUMBER.fullmatch, column[1:])) for column in columns
+    )
+    return words_above_numbers or numbers_above_words or any(map(is_column_name, first))
 
 
 def _is_numeric(column: Column) -> bool:
@@ -110,9 +120,8 @@ def _link_roles(grid: Grid, columns: list[Column], nodes: Collection[str | None]
             return 2 * sum(cell in nodes for cell in column) > len(column)
         return not _is_measured(column) and _is_numeric(column) == _is_numeric(columns[1])
 
-    # NetworkX ends each line with the edge's attributes.
-    if len(columns) == 2 or (len(columns) == 3 and set(columns[2]) == {"{}"}):
-        return ["source", "target", ""][: len(columns)]
+    if len(columns) == 2:
+        return ["source", "target"]
     named = _is_distinct(columns[0]) and are_nodes(columns[1]) and are_nodes(columns[2])
     if named and are_nodes(columns[0]) and (nodes or _is_numeric(columns[0])):
         problem = "has no header, and its first column could hold sources or ids"

@@ -1,4 +1,4 @@
-"""Links for a network that brings only its nodes."""
+"""Which nodes are near each other: links for nodes alone, and crowds that are too large."""
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -16,6 +16,25 @@ def close_pairs(positions: Array, length: float) -> Array:
     limits.refuse_above(int(around * nodes / 2), limits.MAX_CONFLICT_PAIRS, "close pairs of nodes")
     first, second = tree.query_pairs(length * RIM, output_type="ndarray").astype(np.int64).T
     return np.column_stack(np.divmod(np.sort(first * nodes + second), nodes))
+
+
+def pairs_in_crowds(positions: Array, endpoints: Array, radii: Array) -> int:
+    """A lower bound on the conflicting pairs in either mode, far quicker than listing them.
+
+    `radii` are those at the sources. A source disturbs every target in its own square of a grid,
+    if its radius is at least the square's diagonal.
+
+    >>> pairs_in_crowds(np.zeros((6, 2)), np.arange(6).reshape(3, 2), np.ones(3))
+    3
+    """
+    reach = np.median(radii)
+    ends = positions[endpoints[radii >= reach]]
+    # Squares far smaller than the coordinates would drown in rounding: only equal points count.
+    side = reach / 2
+    squares = np.floor(ends / side) if side > np.abs(ends).max() * 1e-12 else ends
+    _, codes = np.unique(squares[..., 0] + 1j * squares[..., 1], return_inverse=True)
+    sources, targets = codes.reshape(-1, 2).T
+    return int(np.bincount(targets, minlength=codes.size)[sources].sum() - len(ends)) // 2
 
 
 def usual_length(positions: Array) -> float:

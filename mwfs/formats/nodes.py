@@ -49,6 +49,11 @@ def read_nodes(table: Table, skip_bad_rows: bool = False) -> Nodes:
         ids, positions = [ids[u] for u in kept.tolist()], positions[kept]
     if "z" in table.columns:
         notices.warning(f"{table.source}: the third coordinate is ignored: the model is planar")
+    if not on_earth and not table.fault_count and look_like_degrees(*positions.T):
+        notices.warning(
+            f"{table.source}: x and y are read as plane coordinates. "
+            "If they are degrees, call them longitude and latitude"
+        )
     if on_earth and len(positions) and not table.fault_count:
         positions = _metres(positions, table.source)
     return Nodes(table, ids, positions)

@@ -100,6 +100,8 @@ SOLVED = random_instance(4)
 SAMPLES = [
     b"id,source,target,demand,weight,radius\nr,a,b,1/3,2,1\ns,b,c,0.5,1.5,2\n",
     b'from;to;weight\n"a";b;1.234,5\n',
+    b"a b {'weight': 2}\nb c {'weight': 3}\n",
+    b"from to\n#1 b\nb #1\n",
     b"a b 1/2 3\nb c 1/4 4\n",
     b"id,lat,lon\na,51.3,12.2\nb,51.4,12.3\nc,51.4,12.2\n",
     b"a 21.5 23\nb 24.5 20\nc 1 1\n",

@@ -2,10 +2,12 @@
 
 import gzip
 
+import numpy as np
 import pytest
 
 import mwfs
 from mwfs import limits
+from mwfs.formats.nearby import pairs_in_crowds
 
 HEADER = "id,source,target,demand,weight\n"
 NODES = "id,x,y\na,0,0\nb,1,0\nc,2,0\n"
@@ -64,6 +66,8 @@ def test_the_links_of_a_skipped_node_go_with_it(read):
         (HEADER, None, "a header but no rows"),
         ("source,peer\na,b", None, "has the columns 'source', 'peer'"),
         ("von,nach\n1,2\n2,3", None, "has the columns 'von', 'nach'"),
+        ("0,1\na,b\nb,c", None, "has the columns '0', '1'"),
+        ("a b {}\n(0, 1) b {}", None, "row 2: it is '(0, 1) b {}'"),
         ("source,from,to\na,b,c", None, "2 columns for the source"),
         ("a,b,0.5\nb,c,0.25", None, "could be demands, weights or radii"),
         ("1 2 3\n2 5 4", None, "could hold sources or ids"),
@@ -114,6 +118,20 @@ def test_a_radius_needs_coordinates(refusal):
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(mwfs.InputError, match=r"cannot read .*absent\.csv: No such file"):
         mwfs.read_instance(tmp_path / "absent.csv")
+
+
+@pytest.mark.parametrize("mode", ["unidirectional", "bidirectional"])
+def test_the_quick_count_of_a_crowd_never_exceeds_the_truth(mode):
+    rng, counts = np.random.default_rng(0), []
+    for scale in [0, 0.5, 3, 10, 50] * 8:
+        positions, radii = rng.integers(-2, 2, (20, 2)) * 0.7, rng.random(10) * scale
+        links = np.array([rng.choice(20, 2, replace=False) for _ in radii])
+        instance = mwfs.Instance.from_positions(
+            positions, links, radii, [1] * 10, interference=mode
+        )
+        counts.append(pairs_in_crowds(positions, links, radii))
+        assert counts[-1] <= len(instance.conflicts.pairs())
+    assert max(counts) > 0
 
 
 def test_limits_are_enforced(refusal, monkeypatch):

@@ -1,13 +1,16 @@
 """Tables as people save them give the clean table's instance."""
 
 import codecs
+import io
 import math
 import unicodedata
 from fractions import Fraction
 
+import networkx as nx
 import numpy as np
 import pytest
 
+import mwfs
 from mwfs import Instance
 
 LINKS = "source,target,demand,weight\n007,NA,0.25,1250.5\nNA,Köln,0.5,3\nKöln,7,1,2\n"
@@ -119,7 +122,7 @@ def test_the_rest_of_the_table_decides_what_a_mark_means(read, rows, weights):
     ("text", "nodes", "requests"),
     [
         ("a b\nb c", None, [("r0", "a", "b", 1, 1), ("r1", "b", "c", 1, 1)]),
-        ("a b {}", None, [("r0", "a", "b", 1, 1)]),
+        ("a b", "Node positions\na 0 0\nb 1 1", [("r0", "a", "b", 1, 1)]),
         ("1 2 7\n1 3 4.5", None, [("r0", "1", "2", 1, 7), ("r1", "1", "3", 1, 4.5)]),
         ("a,b,1/3", None, [("r0", "a", "b", Fraction(1, 3), 1)]),
         ("up,a,b,25%,4", "a 0 0\nb 1 1", [("up", "a", "b", Fraction(1, 4), 4)]),
@@ -134,6 +137,20 @@ def test_plain_columns_need_no_header(read, notices, text, nodes, requests):
     ]
     assert found == requests
     assert any("links.csv has no header: its columns are read as" in n for n in notices)
+
+
+def test_a_name_may_look_like_a_comment(read):
+    assert read("id,from,to\n#1,a,b\n#2,b,c\n").ids == ("#1", "#2")
+    assert read("from to\n#1 b\n# a note\nc #1\n").node_ids == ("#1", "b", "c")
+
+
+def test_an_edge_list_of_networkx_keeps_its_attributes(read):
+    graph, file = nx.Graph(), io.BytesIO()
+    graph.add_edge("a", "b", demand=Fraction(1, 3), weight=np.float64(2.5), note="x, 'weight': 9")
+    graph.add_edge("b", "c", demand="25%", weight=4)
+    nx.write_edgelist(graph, file)
+    assert read(file.getvalue()).digest == mwfs.from_networkx(graph).digest
+    assert read("a b {}\nb c {}\n").node_ids == ("a", "b", "c")
 
 
 def test_nodes_alone_are_linked_when_close(read):
@@ -179,6 +196,7 @@ def test_degrees_become_metres(read, middle):
         ("from,to,radius\n007,NA,1", NODES, "§6 do not apply"),
         ("from,to\na,b", "id,x,y,z\na,0,0,1\nb,1,1,1", "the model is planar"),
         ("from,to\na,b", "id,lat,lon\na,0,0\nb,50,60", "stretches distances"),
+        ("from,to\na,b", "id,x,y\na,12.27,51.3\nb,12.28,51.31", "If they are degrees"),
         ("from,to,demnad\n007,NA,1", NODES, "ignored the column 'demnad'"),
         ("from,to,profit\n007,NA,1", NODES, "'profit' is the weight"),
         ("from,to\n#1,NA\n007,NA", NODES, "ignored the comment in row 2"),
