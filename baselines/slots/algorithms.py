@@ -68,7 +68,7 @@ def _best_in_slots(
     units = instance.weight_units[0]
     solver = partial(solve, settings=settings, deadline=deadline)
     best = maximise(model.program, units // np.gcd.reduce(units), values, solver)
-    return _solution(grid, grid.schedule_of(best.values[n:]), complete=best.optimal)
+    return _solution(grid, grid.schedule_of(best.values[n:]), complete=best.proven)
 
 
 def _start(grid: Grid, settings: Settings) -> Solution:

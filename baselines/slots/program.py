@@ -25,7 +25,7 @@ class Program:
     def admits(self, values: Array) -> bool:
         slack = self.limits - self.matrix @ values
         in_range = (values >= 0) & (values <= self.highest)
-        return in_range.all() and (slack >= 0).all() and not slack[self.is_equation].any()
+        return bool(in_range.all() and (slack >= 0).all() and not slack[self.is_equation].any())
 
     def within_band(self, row: Array, floor: int, top: int) -> "Program":
         """With a new last variable, `row @ v − floor`, that runs from 0 to `top − floor`."""
@@ -38,11 +38,17 @@ class Program:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class Best:
+    values: Array
+    proven: bool = False
+
+
 # Maximises an objective over a program, from a feasible start.
 Solver = Callable[[Program, Array, Array], Outcome]
 
 
-def maximise(program: Program, gains: Array, start: Array, solver: Solver) -> Outcome:
+def maximise(program: Program, gains: Array, start: Array, solver: Solver) -> Best:
     """The best values found, never worse than `start`. The first variables have the `gains`.
 
     Large gains are taken a few leading bits at a time. Each solve maximises the gains rounded up.
@@ -57,13 +63,14 @@ def maximise(program: Program, gains: Array, start: Array, solver: Solver) -> Ou
         objective[scored] = rounded
         outcome = solver(program, objective, best)
         if outcome.values is None:
-            return Outcome(best[: len(start)])
+            return Best(best[: len(start)])
         best = max(best, outcome.values, key=lambda values: terms @ values[scored])
         top, floor = int(objective @ outcome.values), -(-int(terms @ best[scored]) // unit)
-        if not outcome.optimal or terms @ best[scored] == unit * top:
-            return Outcome(best[: len(start)], outcome.optimal)
-        if top < floor:
-            raise RuntimeError("a solver called a solution optimal that is worse than its start")
+        # An "optimum" that is worse than a known solution proves nothing.
+        if not outcome.optimal or top < floor:
+            return Best(best[: len(start)])
+        if terms @ best[scored] == unit * top:
+            return Best(best[: len(start)], proven=True)
         program = program.within_band(objective, floor, top)
         terms = np.append(terms - unit * rounded, np.array(unit, object))
         scored, best = np.append(scored, len(best)), np.append(best, objective @ best - floor)

@@ -14,6 +14,8 @@ from baselines.slots.program import Program
 from mwfs.compiled import Array
 from mwfs.settings import Deadline, Settings
 
+_LONGEST_WAIT = 2e6  # seconds: the system counts a wait in 32-bit milliseconds
+
 
 def solve_with_pulp(
     program: Program, objective: Array, start: Array, settings: Settings, deadline: Deadline
@@ -26,7 +28,7 @@ def solve_with_pulp(
     command, pipe = [sys.executable, "-P", str(script), str(os.getpid())], subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe) as process:
         try:
-            reports, errors = process.communicate(task, deadline.remaining)
+            reports, errors = process.communicate(task, min(deadline.remaining, _LONGEST_WAIT))
             if process.returncode:
                 cause = errors.decode(errors="replace").strip().rpartition("\n")[2]
                 raise RuntimeError(f"PuLP ended with code {process.returncode}: {cause}")

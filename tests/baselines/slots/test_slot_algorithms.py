@@ -181,3 +181,17 @@ def test_an_optimum_that_breaks_a_row_is_dropped(monkeypatch):
     monkeypatch.setattr(algorithms, "solve_with_pulp", everything)
     solution = slot_milp(Instance.from_conflicts(["1/2"] * 5, 1, ring(5)))
     assert (solution.weight, solution.complete) == (4, False)
+
+
+def test_an_optimum_that_is_worse_than_the_start_proves_nothing(monkeypatch):
+    def nothing(program, *_, **__):
+        return with_pulp.outcome_of('{"positions": [], "values": [], "optimal": true}\n', program)
+
+    monkeypatch.setattr(algorithms, "solve_with_pulp", nothing)
+    solution = slot_milp(CASES["five_cycle"].instance)
+    assert (solution.weight, solution.complete) == (4, False)
+
+
+@both
+def test_a_time_limit_of_centuries(solver):
+    assert solver(CASES["five_cycle"].instance, time_limit=1e12).complete
