@@ -12,7 +12,7 @@ import tempfile
 import threading
 import uuid
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from contextlib import ExitStack, chdir, contextmanager, redirect_stdout, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -47,7 +47,7 @@ def launch(
     for task in tasks:
         request = task.jobs[0].request
         batches.setdefault((request.source, request.first_seed), []).append(task)
-    study = store.folders[0].absolute()
+    study = store.folders[0]
     folder = study / "launches" / uuid.uuid4().hex[:12]
     folder.mkdir(parents=True)
     work = folder / "work.pickle"
@@ -56,7 +56,7 @@ def launch(
     job = _Job(study, work, os.getcwd(), workers, config.threads, _code())
     _register(config, launcher, folder)
     try:
-        with _counting(tasks, store, advance), _surroundings(launcher), redirect_stdout(sys.stderr):
+        with _counting(tasks, store, advance), _surroundings(launcher, folder):
             run_hydra(_NAME, ["--multirun", f"+batch=range({len(batches)})"], job.task_function())
     except Exception as error:
         cause = (str(error).strip().splitlines() or [type(error).__name__])[0]
@@ -143,17 +143,18 @@ def _counting(
 
 
 @contextmanager
-def _surroundings(launcher: DictConfig) -> Iterator[None]:
+def _surroundings(launcher: DictConfig, folder: Path) -> Iterator[None]:
     with ExitStack() as stack:
         # A folder called experiments beside the user must not stand in for ours in the jobs.
         stack.enter_context(environment(PYTHONSAFEPATH="1"))
+        stack.enter_context(redirect_stdout(sys.stderr))
         if "ray" in launcher:
-            stack.enter_context(_private_ray(launcher.ray.init.get("address")))
+            stack.enter_context(_private_ray(launcher.ray.init.get("address"), folder))
         yield
 
 
 @contextmanager
-def _private_ray(address: str | None) -> Iterator[None]:
+def _private_ray(address: str | None, folder: Path) -> Iterator[None]:
     """A Ray instance that we start stays on the loopback interface and reports to nobody."""
     settings = {"RAY_USAGE_STATS_ENABLED": "0"}
     with tempfile.TemporaryDirectory() as home:
@@ -163,7 +164,8 @@ def _private_ray(address: str | None) -> Iterator[None]:
             Path(home, "ray_bootstrap_config.yaml").write_text("{}")
             settings |= {"HOME": home, "PYTHONUSERBASE": site.getuserbase()}
             settings["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"
-        with environment(**settings):
+        # Ray's jobs import from our working folder first, so it must not be the user's.
+        with environment(**settings), chdir(folder):
             import ray
 
             try:

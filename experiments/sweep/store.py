@@ -28,7 +28,7 @@ class Store:
     """Reads all of the folders, and writes to the first. Threads may share it."""
 
     def __init__(self, *folders: Path) -> None:
-        self.folders = folders
+        self.folders = [folder.absolute() for folder in folders]
         self._sweeps: dict[float, SweepRecord] = {}
         self._instances: dict[tuple[str, int], InstanceRecord] = {}
         self._results: dict[tuple[str, str], list[ResultRecord]] = defaultdict(list)

@@ -122,7 +122,8 @@ def test_an_interrupted_solve_leaves_nothing_behind(tmp_path, in_process, solver
     with running(tmp_path, *sweep, env={"TMPDIR": str(scratch)}) as process:
 
         def worked():
-            return sum(child.cpu_times().user for child in psutil.Process(process.pid).children())
+            family = psutil.Process(process.pid).children(recursive=True)
+            return sum(child.cpu_times().user for child in family)
 
         logs = tmp_path / "out/store"
         wait_until(lambda: any(b'"result"' in log.read_bytes() for log in logs.glob("*.log")))
