@@ -44,6 +44,14 @@ class Algorithm:
         self, instance: Instance, settings: Settings, scheduler: Scheduler = smallest_last_schedule
     ) -> Solution:
         """As a call, but `scheduler` gives a bare selection its schedule."""
+        solution = self._unchecked(instance, settings, scheduler)
+        check(instance, solution)
+        return solution
+
+    def _unchecked(
+        self, instance: Instance, settings: Settings, scheduler: Scheduler = smallest_last_schedule
+    ) -> Solution:
+        """As `solve`, for an algorithm that builds on this one and is checked itself."""
         started = clock.now()
         scoped = instance.restricted(self.scope)
         if not len(scoped):
@@ -59,7 +67,7 @@ class Algorithm:
             check_positions(scoped, schedule)
             members = instance.members(self.scope)
             selected, schedule = members[selected], schedule.renumbered(members)
-        solution = replace(
+        return replace(
             found,
             selected=selected,
             schedule=schedule,
@@ -69,8 +77,6 @@ class Algorithm:
             scope=self.scope,
             seconds=seconds,
         )
-        check(instance, solution)
-        return solution
 
 
 def _scheduled(instance: Instance, chosen: Any, scheduler: Scheduler) -> Solution:

@@ -110,14 +110,17 @@ def _check_demands(instance: Instance, selected: Array, schedule: Schedule) -> N
 
 
 def _check_overlaps(instance: Instance, selected: Array, schedule: Schedule) -> None:
-    # By request, then by start. Two vectorised sorts are much quicker than `np.lexsort`.
-    by_start = schedule.starts.argsort()
-    keys = schedule.requests[by_start] << 32 | np.arange(len(schedule))
+    keys = schedule.requests << 32 | np.arange(len(schedule))
     keys.sort()
-    requests, order = keys >> 32, by_start[keys & 0xFFFF_FFFF]
-    table = np.empty((len(schedule), 5), schedule.starts.dtype)
-    for column, values in enumerate((schedule.channels, schedule.starts, schedule.ends)):
-        table[:, column] = values[order]
+    requests, order = keys >> 32, keys & 0xFFFF_FFFF
+    starts = schedule.starts.take(order)
+    # Each request's transmissions usually come in the order of time, which saves the slow sort.
+    if np.any((starts[1:] < starts[:-1]) & (requests[1:] == requests[:-1])):
+        order = np.lexsort((schedule.starts, schedule.requests))
+        starts = schedule.starts.take(order)
+    table = np.empty((len(schedule), 5), starts.dtype)
+    table[:, _CHANNEL], table[:, _START] = schedule.channels.take(order), starts
+    table[:, _END] = schedule.ends.take(order)
     table[:, _SOURCE:] = instance.endpoints.take(requests, axis=0)
     first = np.zeros(len(instance) + 1, np.int32)
     first[1:] = np.bincount(requests, minlength=len(instance)).cumsum()

@@ -22,7 +22,7 @@ R = TypeVar("R")
 INT64_ROOM = 2**62
 
 # numba is imported when the first kernel runs, and learns of these then.
-_new_parts: list[Callable[..., Any]] = []
+_new_parts: dict[Callable[..., Any], dict[str, Any]] = {}
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
@@ -44,7 +44,13 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 
 def kernel_part(function: Callable[P, R]) -> Callable[P, R]:
     """Mark a function that kernels call. Keep it in their file: the cache watches only that."""
-    _new_parts.append(function)
+    _new_parts[function] = {"error_model": "python"}
+    return function
+
+
+def inlined_part(function: Callable[P, R]) -> Callable[P, R]:
+    """As `kernel_part`, but quicker, for code that allocates nothing and never divides by 0."""
+    _new_parts[function] = {"_nrt": False, "error_model": "numpy", "forceinline": True}
     return function
 
 
@@ -52,7 +58,7 @@ def prefetch(array: Array, index: int) -> None:
     """In a kernel, start loading `array[index]` into the cache. Any index is safe."""
 
 
-@kernel_part
+@inlined_part
 def prefetch_row(indptr: Array, indices: Array, flags: Array, order: Array, i: int) -> int:
     """At step i of a walk over a sparse graph, start loading the rows that come soon.
 

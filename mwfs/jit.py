@@ -33,13 +33,14 @@ class _StopsTheClock(event.Listener):
 event.register("numba:compiler_lock", _StopsTheClock())
 
 
-def dispatcher(function: Callable[..., Any], new_parts: list[Callable[..., Any]]) -> Any:
-    """`function`, compiled on first use. `new_parts` is emptied, and kernels may call them."""
+def dispatcher(function: Callable[..., Any], new_parts: dict[Any, dict[str, Any]]) -> Any:
+    """`function`, compiled on first use. `new_parts` (with their options) become callable."""
     with _registering:
         clock.stop()
         try:
             while new_parts:
-                register_jitable(new_parts.pop())
+                part, options = new_parts.popitem()
+                register_jitable(**options)(part)
             return _cached_if_possible(numba.njit(nogil=True, no_cfunc_wrapper=True)(function))
         finally:
             clock.resume()

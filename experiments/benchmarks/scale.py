@@ -4,8 +4,9 @@ Instances are of the benchmark family, with mixed demands and λ = 3. A run star
 and ends with a checked schedule, so it includes the conflict graph. The yardstick is SciPy's
 KD-tree, built on the same nodes and asked for all pairs within the radius. The plain HiGHS call
 gets LP (2) and LP (3) whole, as printed, with default options, and building them is not counted.
-Times are CPU times, compilation apart: the best of several turns, taken alternately. Memory is
-the peak of a process of its own, which also draws the instance.
+Times are CPU times, compilation apart: the best of several turns, taken alternately. A turn at
+a tenth of the size is the mean of ten runs, so that all turns are exposed alike to noise. Memory
+is the peak of a process of its own, which also draws the instance.
 """
 
 import multiprocessing
@@ -46,7 +47,7 @@ print(len(recorder.buffer) // 2)
 
 
 def measure(quick: bool) -> Iterator[Measurement]:
-    large, turns = (20_000, 1) if quick else (1_000_000, 5)
+    large, turns = (20_000, 1) if quick else (1_000_000, 4)
     for algorithm in (mwfs.general_ordering, mwfs.general_orientation):
         _from_coordinates(algorithm, _draft(3_000))
     yield from _ordering(large, turns)
@@ -90,7 +91,7 @@ def _ordering(requests: int, turns: int) -> Iterator[Measurement]:
         turns,
         lambda: _timed(lambda: KDTree(large.positions).query_pairs(RADIUS, output_type="ndarray")),
         lambda: run(large),
-        lambda: run(small),
+        lambda: sum(run(small) for _ in range(10)) / 10,
     )
     what = f"`general_ordering`, {requests:,} requests"
     yield _ratio(f"{what}, against the KD-tree", seconds, yardstick, 5)

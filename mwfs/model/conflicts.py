@@ -83,11 +83,12 @@ class ConflictGraph:
         members = members.astype(np.int64)
         inside, label = np.zeros(len(self), bool), np.empty(len(self), np.int32)
         inside[members], label[members] = True, np.arange(len(members))
+        bits = np.packbits(inside, bitorder="little")  # These stay in the processor's cache.
         indptr, entries = (
             np.zeros(len(members) + 1, np.int64),
             np.empty(len(self.indices) + 1, np.int32),
         )
-        _keep_entries(self.indptr, self.indices, members, inside, indptr, entries)
+        _keep_entries(self.indptr, self.indices, members, bits, indptr, entries)
         entries.resize(indptr[-1], refcheck=False)
         indices, primary = np.empty_like(entries), np.empty(len(entries), bool)
         _relabel(self.indices, self.primary, label, entries, indices, primary)
@@ -173,13 +174,14 @@ def _gather_rows(
 
 @kernel
 def _keep_entries(
-    indptr: Array, indices: Array, members: Array, inside: Array, new_indptr: Array, kept: Array
+    indptr: Array, indices: Array, members: Array, bits: Array, new_indptr: Array, kept: Array
 ) -> None:
     filled = 0
     for i in range(len(members)):
+        prefetch(indices, indptr[members[min(i + _AHEAD, len(members) - 1)]])
         for entry in range(indptr[members[i]], indptr[members[i] + 1]):
             kept[filled] = entry
-            filled += inside[indices[entry]]
+            filled += bits[indices[entry] >> 3] >> (indices[entry] & 7) & 1
         new_indptr[i + 1] = filled
 
 

@@ -8,7 +8,7 @@ The paper only cites the constructions of §6, so these are reconstructions (doc
 
 import numpy as np
 
-from mwfs.compiled import Array, frozen, kernel, kernel_part
+from mwfs.compiled import Array, frozen, inlined_part, kernel
 from mwfs.model.conflicts import ConflictGraph
 from mwfs.model.geometry import RIM, Geometry, Interference
 
@@ -21,12 +21,11 @@ def geometric_ordering(geometry: Geometry, endpoints: Array) -> Array:
     else:
         radii = geometry.active_radii
         key = np.maximum(radii[:, 0], radii[:, -1])
-    # Ties go by position. Two of NumPy's vectorised sorts are much quicker than its stable one.
-    order = (-key).argsort()
-    key = key.take(order)
-    order[1:] |= (key[1:] != key[:-1]).cumsum() << 32
-    order.sort()
-    return order & 0xFFFF_FFFF
+    # Ties go by position. A quick sort on rounded keys leaves the stable one little to do.
+    drop = key.max(initial=-np.inf) - key
+    rounded = (drop / (drop.max(initial=0) or 1) * 2**38).astype(np.int64)
+    order = np.sort(rounded << 24 | np.arange(len(key))) & 0xFF_FFFF
+    return order.take((-key.take(order)).argsort(kind="stable"))
 
 
 def degeneracy_ordering(graph: ConflictGraph) -> Array:
@@ -100,7 +99,7 @@ def smallest_last(graph: ConflictGraph, ticks: Array, channels: int) -> Array:
     return ordering
 
 
-@kernel_part
+@inlined_part
 def _lighter(load: Array, a: int, b: int) -> int:
     """The request with the lesser load, then position. -1 is no request."""
     if a < 0 or b < 0:

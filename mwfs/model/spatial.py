@@ -8,7 +8,7 @@ whom a request disturbs and who disturbs it, however unequal the radii are.
 import numpy as np
 
 from mwfs import limits
-from mwfs.compiled import Array, kernel, kernel_part, prefetch
+from mwfs.compiled import Array, inlined_part, kernel, prefetch
 from mwfs.model.conflicts import ConflictGraph
 from mwfs.model.curve import curve_order
 from mwfs.model.geometry import RIM, Geometry, Interference
@@ -62,6 +62,9 @@ def _plant(
     count = len(ends)
     first_leaf = len(tree) - max(1, (count + _FAN - 1) // _FAN)
     for slot in range(count):
+        later = ends[min(slot + _AHEAD, count - 1)]
+        prefetch(nodes, later)
+        prefetch(slot_of, later)
         end = ends[slot]
         slots[slot, _END], slot_of[end] = end, slot
         slots[slot, _NODE], slots[slot, _OTHER_NODE] = nodes[end], nodes[end ^ 1]
@@ -92,13 +95,13 @@ def _plant(
             tree[block, _REACH, j] = reach
 
 
-@kernel_part
+@inlined_part
 def _larger(a: float, b: float) -> float:
     """Unlike `max`, which looks out for NaN, this is one vector instruction."""
     return a if a > b else b
 
 
-@kernel_part
+@inlined_part
 def _touches(tree: Array, block: int, j: int, x: float, y: float, reach: float) -> bool:
     dx = _larger(_larger(tree[block, _LEFT, j] - x, x - tree[block, _RIGHT, j]), 0.0)
     dy = _larger(_larger(tree[block, _BOTTOM, j] - y, y - tree[block, _TOP, j]), 0.0)
@@ -116,7 +119,7 @@ def _look_up(
     touched, seen_by = np.empty(_FAN, np.int32), np.empty(count, np.int32)
     for slot in range(count):
         seen_by[slot] = -1
-    entries = 0
+    entries = done = 0
     for source in range(count):
         if slots[source, _END] & 1:
             continue
@@ -159,6 +162,9 @@ def _look_up(
             entries += seen_by[slot] != a
             seen_by[slots[slot, _OTHER_SLOT]] = a
         starts[a], sizes[a] = first, entries - first
-        if entries > most:
-            break
+        # An entry has a twin in a later row, unless both of its requests are done.
+        done += 1
+        certain = max(entries, 2 * entries - done * (done - 1))
+        if certain > most:
+            return certain
     return entries

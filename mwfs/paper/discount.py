@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from mwfs.compiled import Array, kernel, kernel_part, prefetch, prefetch_row
+from mwfs.compiled import Array, inlined_part, kernel, prefetch, prefetch_row
 from mwfs.model.instance import Instance
 
 _PRIME = 2_147_483_629
@@ -69,7 +69,7 @@ def _modulus(slack: Array, resolution: int, channels: int) -> int:
     return next(m for m in count(_PRIME, -2) if np.all(np.gcd(slack * channels, m) == 1))
 
 
-@kernel_part
+@inlined_part
 def _inverse(value: int, modulus: int) -> int:
     """By Euclid's extended algorithm."""
     before, factor, rest = 0, 1, modulus

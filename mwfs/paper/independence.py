@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mwfs.compiled import Array, kernel, kernel_part
+from mwfs.compiled import Array, inlined_part, kernel
 from mwfs.errors import InputError
 from mwfs.guarantee import Measure
 from mwfs.model.instance import Instance
@@ -74,7 +74,7 @@ def _label_cliques(indptr: Array, indices: Array, label: Array, size: Array, met
         size[label[a]] += 1
 
 
-@kernel_part
+@inlined_part
 def _cover(adjacent: Array, stack: Array, depth: int) -> int:
     """Sort the members into cliques, note how many each prefix takes, and return the steps used."""
     count, done, steps, number = stack[_OTHER, _COUNT, depth], 0, 0, 0
@@ -97,7 +97,7 @@ def _cover(adjacent: Array, stack: Array, depth: int) -> int:
     return steps
 
 
-@kernel_part
+@inlined_part
 def _search(adjacent: Array, k: int, stack: Array, best: int, budget: int) -> tuple[int, int, int]:
     """Look for an independent set larger than `best`: (best, a bound, the budget left)."""
     for i in range(k):

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from mwfs.compiled import Array, kernel, kernel_part, prefetch, prefetch_row
+from mwfs.compiled import Array, inlined_part, kernel, prefetch, prefetch_row
 from mwfs.model.instance import Instance
 from mwfs.model.orderings import smallest_last
 from mwfs.model.schedule import Schedule
@@ -99,7 +99,7 @@ def _first_free_channels(
 _REQUEST, _CHANNEL, _START, _END = range(4)
 
 
-@kernel_part
+@inlined_part
 def _sort_by_start(near: Array, size: int) -> None:
     """Shell's sort: in place, quick on a few rows, and much quicker to compile than NumPy's."""
     gap = 1

@@ -80,6 +80,8 @@ def _admit(
         a, later = candidates[i], prefetch_row(indptr, indices, primary, candidates, i)
         prefetch(size, later)
         prefetch(room, later)
+        for entry in range(indptr[later], indptr[later + 1]):
+            prefetch(used, indices[entry])
         load = 0
         for entry in range(indptr[a], indptr[a + 1]):
             load += used[indices[entry]] * (channels if primary[entry] else 1)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from mwfs.algorithms import Algorithm, algorithm
+from mwfs.checker import check
 from mwfs.compiled import Array
 from mwfs.model.instance import Instance
 from mwfs.model.orderings import smallest_last
@@ -10,6 +11,7 @@ from mwfs.model.solution import Solution
 from mwfs.paper import bounds
 from mwfs.paper.partial_demand import PartialDemand, heavy_partial_demand, light_partial_demand
 from mwfs.paper.two_phase import HEAVY, LIGHT, Rules, admitted, discounted_weights
+from mwfs.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +45,10 @@ def _select(instance: Instance, rules: Rules, partial: PartialDemand | None = No
 
 
 def _better_class(instance: Instance, for_light: Algorithm, for_heavy: Algorithm) -> Solution:
-    light, heavy = for_light(instance), for_heavy(instance)
+    light, heavy = (each._unchecked(instance, Settings()) for each in (for_light, for_heavy))
     light_wins = instance.weight_of(light.selected) > instance.weight_of(heavy.selected)
-    best = light if light_wins else heavy
+    best, other = (light, heavy) if light_wins else (heavy, light)
+    check(instance, other)  # The best is checked as the result.
     return Solution(best.selected, best.schedule, trace=Division(light, heavy))
 
 

@@ -108,7 +108,7 @@ def test_moved_transmissions_are_judged_as_by_comparing_every_pair():
         moved = Fraction(int(rng.integers(3 * instance.resolution)), 2 * instance.resolution)
         rows.append((a, int(rng.integers(instance.channels)), moved, moved + end - start))
         try:
-            check_schedule(instance, everyone, Schedule.of(rows[::-1]), within=100)
+            check_schedule(instance, everyone, Schedule.of(rows[:: (-1) ** seed]), within=100)
             verdicts.append(False)
         except InvalidSchedule:
             verdicts.append(True)

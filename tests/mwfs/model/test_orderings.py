@@ -102,3 +102,9 @@ def test_smallest_last_has_the_least_inductivity():
         problem = oracle.Problem.of(instance)
         least = min(oracle.inductivity(problem, order) for order in permutations(problem.ordering))
         assert oracle.inductivity(problem, smallest_last_of(instance)) == least
+
+
+def test_radii_that_barely_differ_are_still_ordered():
+    radii = [1, 1 + 1e-15, 1e9, 1, 1 + 2e-15]
+    instance = Instance.from_positions([(0, 0), (1, 0)], [(0, 1)] * 5, radii, [1] * 5)
+    assert instance.ordering.tolist() == [2, 4, 1, 0, 3]

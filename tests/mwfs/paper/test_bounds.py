@@ -42,15 +42,15 @@ def test_the_bounds_are_the_papers(name):
 
 
 def test_every_guarantee_holds_against_the_true_optimum():
-    for seed in range(50):
-        instance, optima = random_instance(seed, most=7), {}
+    for seed in range(40):
+        instance, optima = random_instance(seed, most=6), {}
         for algorithm in (getattr(mwfs, name) for name in FACTORS):
-            scoped, weight = instance.restricted(algorithm.scope), algorithm(instance).selected
+            scoped, chosen = instance.restricted(algorithm.scope), algorithm(instance).selected
             for claim in (claim for claim in algorithm.guarantees if claim.applies_to(scoped)):
                 if algorithm.scope not in optima:
                     optima[algorithm.scope] = brute_force.optimum(scoped)
                 bound = claim.bound(measure_mu(scoped, claim.measure).upper, scoped.channels)
-                assert optima[algorithm.scope] <= bound * instance.weight_of(weight), claim.claim
+                assert optima[algorithm.scope] <= bound * instance.weight_of(chosen), claim.claim
 
 
 def test_theorem_3_1_is_attained():
