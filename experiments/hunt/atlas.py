@@ -1,7 +1,7 @@
 """The tightness atlas: how near each variant comes to its bound.
 
-`python -m experiments.hunt.atlas reports/atlas` hunts in every cell and writes atlas.csv. A stored
-witness stays unless a new one is better, so runs with different seeds add up.
+`python -m experiments.hunt.atlas reports/atlas` hunts wherever the bound is not yet attained, and
+writes atlas.csv. A stored witness stays unless a new one is better, so different seeds add up.
 """
 
 import argparse
@@ -55,8 +55,8 @@ def build(
     folder: Path, cells: list[Cell], seconds: float, workers: int, seed: int
 ) -> dict[Cell, Witness]:
     atlas = _Atlas(folder, cells)
-    shares = {cell: _SHARES[cell.measure] for cell in cells if cell.algorithm not in PARTS}
-    unit = seconds / sum(shares.values())
+    shares = {cell: _SHARES[cell.measure] for cell in cells if atlas.is_open(cell)}
+    unit = seconds / (sum(shares.values()) or 1)
     limits = [unit * shares.get(cell, 0) for cell in cells]
     random_ratios = {}
     for cell, (ratio, texts) in zip(cells, _surveys(cells, limits, workers, seed), strict=True):
@@ -89,7 +89,7 @@ def _survey(cell: Cell, seconds: float, seed: int) -> tuple[float, list[str]]:
     ratio, worst = cell.worst_random(_SAMPLES)
     found, hunted = [worst], ""
     if seconds:
-        budget = Budget(seconds, ratio=_NEAR_ENOUGH * float(cell.sharper_bound or cell.bound))
+        budget = Budget(seconds, ratio=_NEAR_ENOUGH * cell.tightest)
         *_, witness = hunt(Quarry(cell.variant, cell.space), budget, seed)
         found.append(witness.instance)
         hunted = f", hunted {witness.ratio:.4g}"
@@ -106,6 +106,12 @@ class _Atlas:
         for cell in cells:
             if (file := folder / cell.file).exists():
                 self.offer(cell, formats.instance_from_json(file.read_text("utf-8"), str(file)))
+
+    def is_open(self, cell: Cell) -> bool:
+        """Whether a hunt could add anything. Those of §5 follow from the others: see `combine`."""
+        held = self.witnesses.get(cell)
+        is_tight = held is not None and held.ratio >= _NEAR_ENOUGH * cell.tightest
+        return not is_tight and cell.algorithm not in PARTS
 
     def offer(self, cell: Cell, instance: Instance) -> None:
         instance = replace(instance, channels=cell.channels)

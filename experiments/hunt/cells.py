@@ -58,6 +58,10 @@ class Cell:
             (bound for bound in self._bounds(Origin.MWFS) if bound < self.bound), default=None
         )
 
+    @property
+    def tightest(self) -> float:
+        return float(self.sharper_bound or self.bound)
+
     def _bounds(self, origin: Origin) -> list[Fraction]:
         typical = Instance.from_conflicts(["1/2", "3/4"], channels=self.channels)
         return [

@@ -78,7 +78,7 @@ class Search:
         spaces = list(self._elites)
         for turn in count():
             space = spaces[turn % len(spaces)]
-            best = self._anneal(self._start(space), space)
+            best = self._pruned(self._anneal(self._start(space), space), space)
             self._remember(best, space)
             if best.ratio > self._record or not turn:
                 self._record = best.ratio
@@ -144,6 +144,16 @@ class Search:
                 if ratio > best_ratio:
                     best, best_ratio = draft, ratio
         return best
+
+    def _pruned(self, draft: Draft, space: Space) -> Draft:
+        """Without the requests that add nothing, which would only slow later rounds."""
+        for a in reversed(range(len(draft))):
+            if len(draft) > 2 and not draft.rival[a] and not self._is_over(draft.ratio):
+                (edited := draft.copy()).drop(a)
+                if settle(edited, space, self._random):
+                    self._quarry.choose(edited)
+                    draft = edited if edited.ratio >= draft.ratio else draft
+        return draft
 
     def _step(self, draft: Draft, space: Space, least: float) -> Draft | None:
         """A neighbouring draft with at least this ratio, if one move finds it."""

@@ -15,6 +15,8 @@ from experiments.hunt.space import HALF, RESOLUTION
 # All the simplifying together may cost this share of the ratio.
 _TOLERANCE = 0.002
 _DENOMINATORS = (1, 2, 3, 4, 5, 6, 10, 20, 100)
+# 1/2; and 1, 2/3, 3/5, 11/20, 51/100 and the least.
+_COMMON_LIGHT, _COMMON_HEAVY = (HALF,), (RESOLUTION, 400, 360, 330, 306, HALF + 1)
 # The weights tried for the heaviest chosen request. The larger ones have many divisors.
 _SCALES = (*range(1, 25), 30, 36, 40, 48, 50, 60, 72, 100, 120, 180, 240, 300, 600, 1_200, 6_000)
 
@@ -55,11 +57,6 @@ class _Shrinker:
         self.draft, self._best = edited, max(self._best, edited.ratio)
         return True
 
-    def _reweighed(self, a: int, weight: float) -> Draft:
-        edited = self.draft.copy()
-        edited.weights[a] = max(1, round(weight))
-        return edited
-
     def drop_requests(self) -> None:
         before = math.inf
         while len(self.draft) < before:
@@ -89,31 +86,27 @@ class _Shrinker:
             for a in np.flatnonzero(self.draft.rival | self.draft.chosen).tolist():
                 factor = 1 - step if self.draft.chosen[a] else 1 + step
                 for _ in range(4):
-                    edited = self._reweighed(a, self.draft.weights[a] * factor)
+                    edited = self.draft.copy()
+                    edited.weights[a] = max(1, round(edited.weights[a] * factor))
                     if not self._take(edited, math.nextafter(self.draft.ratio, math.inf)):
                         break
 
     def round_demands(self) -> None:
-        for a in range(len(self.draft)):
-            for ticks in self._rounder(int(self.draft.ticks[a])):
-                weight = self.draft.weights[a]
-                scaled = self._reweighed(a, weight * ticks / self.draft.ticks[a] - 0.5)
-                same = self.draft.copy()
-                same.ticks[a] = scaled.ticks[a] = ticks
-                if self._take(same) or self._take(scaled):
-                    break
+        """One demand for a whole class if that works, or else the simplest for each request."""
+        is_heavy = self.draft.ticks > HALF
+        for members, common in ((~is_heavy, _COMMON_LIGHT), (is_heavy, _COMMON_HEAVY)):
+            group = np.flatnonzero(members).tolist()
+            if group and not any(self._take_demand(group, ticks) for ticks in common):
+                for a in group:
+                    any(self._take_demand([a], t) for t in _rounder(int(self.draft.ticks[a])))
 
-    def _rounder(self, ticks: int) -> Iterator[int]:
-        """Nearby demands of the same class, the simplest first."""
-        seen, allowed = set(), self._quarry.space.demands.ticks
-        for denominator in _DENOMINATORS:
-            unit = RESOLUTION // denominator
-            if ticks % unit == 0:
-                return
-            for near in (ticks - ticks % unit, ticks - ticks % unit + unit):
-                if near in allowed and (near > HALF) == (ticks > HALF) and near not in seen:
-                    seen.add(near)
-                    yield near
+    def _take_demand(self, group: list[int], ticks: int) -> bool:
+        if ticks not in self._quarry.space.demands.ticks:
+            return False
+        same, scaled = self.draft.copy(), self.draft.copy()
+        scaled.weights[group] = np.maximum(1, same.weights[group] * ticks // same.ticks[group])
+        same.ticks[group] = scaled.ticks[group] = ticks
+        return self._take(same) or self._take(scaled)
 
     def round_weights(self) -> None:
         """The least whole numbers that keep the ratio, or that raise it by meeting an edge."""
@@ -148,3 +141,15 @@ class _Shrinker:
                 edited.radii[a] = edited.radii[a].round(digits)
                 if self._take(edited):
                     break
+
+
+def _rounder(ticks: int) -> Iterator[int]:
+    """Nearby demands of the same class, the simplest first."""
+    seen = {0}
+    for unit in (RESOLUTION // denominator for denominator in _DENOMINATORS):
+        if ticks % unit == 0:
+            return
+        for near in (ticks - ticks % unit, ticks - ticks % unit + unit):
+            if (near > HALF) == (ticks > HALF) and near not in seen:
+                seen.add(near)
+                yield near
