@@ -19,6 +19,7 @@ from numba.extending import lower_builtin, register_jitable, type_callable
 from mwfs import clock
 from mwfs.compiled import prefetch
 
+_OPTIONS: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True}
 _registering = threading.Lock()
 
 
@@ -41,7 +42,7 @@ def dispatcher(function: Callable[..., Any], new_parts: dict[Any, dict[str, Any]
             while new_parts:
                 part, options = new_parts.popitem()
                 register_jitable(**options)(part)
-            return _cached_if_possible(numba.njit(nogil=True, no_cfunc_wrapper=True)(function))
+            return _cached_if_possible(numba.njit(**_OPTIONS)(function))
         finally:
             clock.resume()
 

@@ -29,9 +29,10 @@ class Settings:
             value = getattr(self, name)
             if name == "slots" and value is None:
                 continue
-            if isinstance(value, Real) and not isinstance(value, kind):
+            is_number = isinstance(value, Real)
+            if is_number and not isinstance(value, kind):
                 raise InputError(f"{name} must be a whole number, not {value}")
-            if not (isinstance(value, Real) and least <= value <= most):
+            if not (is_number and least <= value <= most):
                 raise InputError(f"{name} must be {allowed}, not {value!r}")
 
 

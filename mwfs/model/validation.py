@@ -105,7 +105,7 @@ def pairs(values: ArrayLike, count: int, what: str) -> Array:
 def links(values: ArrayLike, nodes: int) -> Array:
     if isinstance(values, Iterator):
         values = list(islice(values, limits.MAX_REQUESTS + 1))
-    if isinstance(values, Sized) and getattr(values, "ndim", 1):
+    if isinstance(values, Sized) and getattr(values, "ndim", 1) > 0:
         limits.refuse_above(len(values), limits.MAX_REQUESTS, "requests")
     return frozen(pairs(values, nodes, "endpoints"))
 

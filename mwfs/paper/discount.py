@@ -70,7 +70,7 @@ def _modulus(slack: Array, resolution: int, channels: int) -> int:
 
 
 @inlined_part
-def _inverse(value: int, modulus: int) -> int:
+def _inverse(value: Any, modulus: int) -> int:
     """By Euclid's extended algorithm."""
     before, factor, rest = 0, 1, modulus
     while value > 1:
