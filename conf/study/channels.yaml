@@ -13,4 +13,4 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      channels: 1,2,3,4,6,8
+      channels: 1,2,3,4,5,6,7,8

@@ -3,7 +3,7 @@
 algorithms:
   [light_ordering, light_orientation, heavy_ordering, heavy_orientation,
    general_ordering, general_orientation, knapsack, greedy, improved, exact]
-requests: 100
+requests: 60
 channels: 3
 seeds: 30
 time_limit: 30

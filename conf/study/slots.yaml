@@ -1,9 +1,9 @@
 # @package _global_
-# Slots against continuous time. Demands are twentieths, so the coarser slots round them up.
+# Slots against continuous time. Demands are tenths, so five slots round some of them up.
 algorithms: [slot_cpsat, exact]
-requests: 30
-seeds: 30
-time_limit: 30
+requests: 20
+seeds: 100
+time_limit: 5
 workers: 2
 output: outputs/slots
 
@@ -11,6 +11,6 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      demands.resolution: 20
+      demands.resolution: 10
       channels: 1,3
-      slots: 5,10,20
+      slots: 5,10

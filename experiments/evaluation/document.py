@@ -9,6 +9,7 @@ from experiments.evaluation.atlas import atlas_section
 from experiments.evaluation.folio import Folio, Section, paragraph
 from experiments.evaluation.overview import overview_chart
 from experiments.evaluation.parts import Part
+from experiments.evaluation.sentences import FEWEST_INSTANCES
 from experiments.reports import style
 from experiments.reports.comparison import paired_comparison
 from experiments.reports.files import replace_files
@@ -46,9 +47,9 @@ def write_evaluation(
             logging.getLogger("mwfs").warning(f"the atlas is left out: there is no {atlas}")
         overview = folio.figures(overview_chart(pooled, runs["sizes"]))
     blocks = [_GENERATED, "# Evaluation", _TRIAL if trial else "", _introduction(whole), overview]
-    blocks += ["## Findings", "\n".join(map(_finding, sections))]
+    blocks += ["## Findings", "\n".join(_finding(*item) for item in enumerate(sections, 1))]
     for section in sections:
-        blocks += [f"## {section.title}", *section.blocks]
+        blocks += [f"## {section.title}", paragraph(section.finding), *section.blocks]
     blocks += ["## Method", *_method(parts, whole, studies.values())]
     replace_files(output, folio.files | {"README.md": "\n\n".join(filter(None, blocks)) + "\n"})
 
@@ -67,8 +68,8 @@ def _sections(folio: Folio, pooled: Runs, runs: dict[str, Runs]) -> Iterator[Sec
     yield factors.slots_section(folio, runs["slots"])
 
 
-def _finding(section: Section) -> str:
-    return f"1. **[{section.title}](#{section.anchor}).** {escape_markdown(section.finding)}"
+def _finding(number: int, section: Section) -> str:
+    return f"{number}. **[{section.title}](#{section.anchor}).** {escape_markdown(section.finding)}"
 
 
 def _introduction(whole: Study) -> str:
@@ -93,11 +94,13 @@ def _method(parts: Sequence[Part], whole: Study, studies: Iterable[Study]) -> li
     versions = (f"{name} {version}" for name, version in latest[-1].versions.items())
     return [
         paragraph(
-            "A generated network has as many nodes as requests, uniform in a square, and its "
-            "requests join close nodes. Weights are uniform. Every schedule passed an independent "
-            "checker. An optimum is proven when a schedule meets an upper bound, and is otherwise "
+            "A generated network has as many nodes as requests, uniform in a square that "
+            "shrinks if too few of them are close. Its requests join close nodes, and their "
+            "weights are uniform. Every schedule passed an independent checker. "
+            "An optimum is proven when a schedule meets an upper bound, and is otherwise "
             "an interval. A light or heavy variant is compared with the optimum of its own class. "
-            "A mean is said to rise or fall only when two bootstrap 95% intervals are apart. The "
+            "A mean is said to rise or fall only when two bootstrap 95% intervals are apart, "
+            f"each of at least {FEWEST_INSTANCES} instances. The "
             "findings hold for these families of instances, and pooled figures depend on their "
             "mix; only a proof bounds the worst case."
         ),

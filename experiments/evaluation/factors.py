@@ -163,9 +163,9 @@ def networks_section(folio: Folio, studies: dict[RealNetwork, Study]) -> Section
         (
             paragraph(
                 f"Requests: {listing(f'{size:,.0f} in {name}' for name, size in sizes.items())}.",
-                "The positions and links are real. Demands and weights are drawn for each seed, "
-                "and each radius follows from its link's length.",
-                f"{listing(unlinked)}: requests are drawn among close nodes." if unlinked else "",
+                "Positions and links are the networks' own. Demands and weights are drawn for "
+                "each seed, and each radius follows from its link's length.",
+                *(f"{name} has no links, so requests join close nodes." for name in unlinked),
                 f"Data: {'; '.join(real.credit for real in studies)}.",
             ),
             _setting(runs, keys[2:]),

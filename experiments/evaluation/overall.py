@@ -50,8 +50,9 @@ def bounds_section(folio: Folio, runs: Runs) -> Section:
         least, most = (f"{sentences.ratio(r)} ({r['algorithm']})" for _, r in means.iterrows())
         worst = bracketed(variants["worst_lower"].max(), variants["worst_upper"].max())
         finding = (
-            f"The paper's variants had mean ratios from {least} to {most}, and the worst of "
-            f"{wording.count(len(own.rated), 'ratio')} was {worst}. The median bound was "
+            f"Each on its own scope, the paper's variants had mean ratios from {least} to "
+            f"{most}, and the worst of {wording.count(len(own.rated), 'ratio')} was {worst}. "
+            "The median bound was "
             f"{_median(own, 'bound')} with the measured μ, and {_median(own, 'bound_section_6')} "
             "with the constants of §6."
         )
@@ -60,7 +61,7 @@ def bounds_section(folio: Folio, runs: Runs) -> Section:
         "Ratios and bounds",
         finding,
         (
-            paragraph("Among the paper's variants:", _lowered(answer.on_bounds(own.frame))),
+            paragraph(answer.on_bounds(own.frame)),
             folio.table("overall", Result(statistics, table)),
             folio.figures(charts.bound_used(), charts.profile()),
         ),
@@ -70,10 +71,6 @@ def bounds_section(folio: Folio, runs: Runs) -> Section:
 def _median(runs: Runs, column: str) -> str:
     median = runs.rated[column].median()
     return wording.span(median, median)
-
-
-def _lowered(sentence: str) -> str:
-    return sentence[0].lower() + sentence[1:]
 
 
 def orientation_section(folio: Folio, runs: Runs, comparison: pd.DataFrame) -> Section:
@@ -105,7 +102,10 @@ def improved_section(folio: Folio, runs: Runs, comparison: pd.DataFrame) -> Sect
                 *(sentences.versus(comparison, "greedy", name) for name in GENERAL),
                 f"improved met a proven optimum on {improved['optimal'].sum():,} of "
                 f"{wording.count(improved['rated'].sum(), 'instance')}.",
-                sentences.standing(statistics, "exact"),
+                *(
+                    f"For comparison, exact took a median of {wording.significant(seconds)} s."
+                    for seconds in sentences.rows_of(statistics, "exact")["seconds_median"]
+                ),
             ),
             _pairs_table(folio, "improved", runs, comparison, [*pairs, ("greedy", "improved")]),
             folio.figures(

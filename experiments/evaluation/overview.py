@@ -13,8 +13,8 @@ from experiments.reports.runs import Runs
 from experiments.reports.statistics import ratio_statistics
 
 _BOUNDS = {
-    "bound": ({"marker": "D", "mfc": "white", "ms": 4.2}, "bound, from the measured μ"),
-    "bound_section_6": ({"marker": "x", "ms": 4.5}, "bound, from §6"),
+    "bound": ({"marker": "D", "mfc": "white", "ms": 4.2}, "median bound, at the measured μ"),
+    "bound_section_6": ({"marker": "x", "ms": 4.5}, "median bound, at the paper's worst μ (§6)"),
 }
 
 
@@ -30,7 +30,7 @@ def overview_chart(pooled: Runs, sizes: Runs) -> Chart | None:
     mean = {"color": style.INK, "marker": "o", "lw": 3, "ms": 5}
     handles = [Line2D([], [], label="measured: mean, and best to worst", **mean)]
     handles += [Line2D([], [], ls="", c=style.INK, label=t, **m) for m, t in _BOUNDS.values()]
-    figure.legend(handles=handles, loc="outside lower left", ncols=len(handles))
+    figure.legend(handles=handles, loc="outside lower center", ncols=len(handles))
     caption = (
         f"Left: the ratios on {wording.count(rated['instance'].nunique(), 'generated instance')}, "
         "with the median of each algorithm's bounds. A light or heavy variant is measured on its "
@@ -53,9 +53,12 @@ def _draw_bounds(axes: Axes, rated: pd.DataFrame) -> None:
         for column, (marker, _) in _BOUNDS.items():
             axes.plot(bounds[column], place, color=style.INK, mew=0.9, **marker)
         above = {"xytext": (0, 4.5), "textcoords": "offset points", "size": 6, "ha": "center"}
-        axes.annotate(wording.number(ratios.mean(), 2), (ratios.mean(), place), **above)
+        axes.annotate(wording.number(ratios.mean()), (ratios.mean(), place), **above)
         for bound in filter(np.isfinite, bounds.values()):
             axes.annotate(wording.number(bound, 0 if bound >= 10 else 1), (bound, place), **above)
+        if np.isnan(bounds["bound"]):
+            beside = {"xytext": (6, 0), "textcoords": "offset points", "va": "center"}
+            axes.annotate("no bound", (ratios.max(), place), size=6, color="#666666", **beside)
     axes.set_yticks(range(len(groups)), [name for name, _ in groups])
     style.plain_ticks(axes.xaxis, 1, max(axes.dataLim.x1, 2), logarithmic=True)
     axes.set(ylim=(len(groups) - 0.5, -0.8), xlabel="ratio = optimum / weight")
@@ -79,5 +82,4 @@ def _draw_sizes(axes: Axes, rated: pd.DataFrame) -> None:
     height = max(axes.dataLim.y1 - 1, 0.01)
     axes.set(ylim=(1 - 0.05 * height, 1 + 1.3 * height), xlabel="requests")
     axes.set_title("Mean ratio against size")
-    axes.grid(axis="y")
     axes.legend(loc="upper left", ncols=2, fontsize=6.5, columnspacing=0.8, handlelength=1.4)

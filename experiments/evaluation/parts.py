@@ -9,7 +9,7 @@ from pathlib import Path
 import conf
 from experiments.fingerprints import fingerprint
 
-_TRIAL = ("seeds=2", "time_limit=2", "effort=0.05")
+_TRIAL = ("seeds=2", "time_limit=5", "effort=0.05")
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,9 @@ from experiments.reports.comparison import Outcome
 from experiments.reports.runs import UNSET
 from experiments.reports.wording import bracketed, count, listing, significant
 
+# A bootstrap interval of fewer is far too narrow.
+FEWEST_INSTANCES = 10
+
 
 def ratio(row: pd.Series, statistic: str = "mean") -> str:
     return bracketed(row[f"{statistic}_lower"], row[f"{statistic}_upper"])
@@ -19,17 +22,20 @@ def rows_of(statistics: pd.DataFrame, *algorithms: str) -> pd.DataFrame:
     return statistics[statistics["algorithm"].isin(algorithms) & (statistics["rated"] > 0)]
 
 
+def is_above(high: pd.Series, low: pd.Series) -> bool:
+    """Whether two means clearly differ."""
+    is_enough = min(high["rated"], low["rated"]) >= FEWEST_INSTANCES
+    return bool(is_enough and high["ci_lower"] > low["ci_upper"])
+
+
 def trend(statistics: pd.DataFrame, algorithm: str, key: str) -> str:
-    """From the first value of a key to the last. A change needs two 95% intervals to be apart."""
+    """From the first value of a key to the last."""
     rows = rows_of(statistics, algorithm)
     if len(rows) < 2:
         return f"{algorithm} gave too few ratios to show a trend."
 
     def point(row: pd.Series) -> str:
         return f"{ratio(row)} at {key}={row[key]}"
-
-    def is_above(high: pd.Series, low: pd.Series) -> bool:
-        return bool(high["ci_lower"] > low["ci_upper"])
 
     first, last = rows.iloc[0], rows.iloc[-1]
     text = f"was {point(first)} and {point(last)}, with no clear difference"
@@ -50,8 +56,8 @@ def extremes(statistics: pd.DataFrame, algorithm: str, keys: Sequence[str]) -> s
     if len(rows) < 2:
         return f"{algorithm} gave too few ratios to compare."
     low, high = rows.iloc[0], rows.iloc[-1]
-    at_low, at_high = (" ".join(f"{key}={row[key]}" for key in keys) for row in (low, high))
-    doubt = "" if high["ci_lower"] > low["ci_upper"] else ", which is no clear difference"
+    at_low, at_high = (", ".join(f"{key}={row[key]}" for key in keys) for row in (low, high))
+    doubt = "" if is_above(high, low) else ", which is no clear difference"
     return (
         f"The mean ratio of {algorithm} ranged from {ratio(low)} ({at_low}) "
         f"to {ratio(high)} ({at_high}){doubt}."
@@ -70,6 +76,8 @@ def versus(comparison: pd.DataFrame, one: str, other: str) -> str:
     pair = rows.iloc[0]
     if pair["outcome"] == Outcome.IDENTICAL:
         return f"{one} and {other} gave the same weight on every instance."
+    if pair["outcome"] == Outcome.TOO_FEW:
+        return f"There are too few seeds to separate {one} and {other}."
     if pair["outcome"] != Outcome.BETTER:
         return f"The paired test does not separate {one} and {other}."
     return (

@@ -14,11 +14,11 @@ from mwfs import InputError
 from tests.support.studies import ATLAS, result, study_of
 
 
-def by_channels(*weights):
+def by_channels(*weights, noises=(-1, 0, 0, 1) * 3):
     rows = [
         result(weight=weight and weight + noise, seed=seed, channels=channels)
         for channels, weight in enumerate(weights, 1)
-        for seed, noise in enumerate((-1, 0, 0, 1))
+        for seed, noise in enumerate(noises)
     ]
     return ratio_statistics(Runs.of(study_of(rows)).frame, ["algorithm", "channels"])
 
@@ -36,6 +36,11 @@ def by_channels(*weights):
 )
 def test_a_trend_is_named_as_it_is(weights, words):
     assert sentences.trend(by_channels(*weights), "greedy", "channels").endswith(words)
+
+
+def test_two_seeds_show_no_trend():
+    few = by_channels(80, 50, noises=(0, 1))
+    assert "no clear difference" in sentences.trend(few, "greedy", "channels")
 
 
 def test_extremes_within_the_noise_are_called_so():
