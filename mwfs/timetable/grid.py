@@ -12,7 +12,7 @@ from mwfs.model.schedule import Schedule
 from mwfs.timetable.kernels import BEST, BITS, Table
 from mwfs.timetable.layout import Layout
 
-_ALWAYS_EXACT = 1_000
+_ALWAYS_EXACT = 2_520  # any mixture of halves to tenths
 _ROUND = 420  # halves to sevenths stay exact on its multiples
 _SLOTS_PER_DEMAND = 100
 _MOST_SLOTS = 240 * _ROUND

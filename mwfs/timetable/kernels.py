@@ -17,6 +17,7 @@ NOW, BEFORE, BEST = range(3)
 
 _MOST_LIFTED = 6  # at a time, to make room
 _MOST_TRIED = 24  # outsiders that are offered the room which a move frees
+_MOST_PASSED = 128  # in the queue of a move: sorting all of a hub's neighbours would take too long
 _NOISE = 0.6  # the share of its merit that a request may lose in the draw for its turn
 _STEPS_PER_MOVE = 2_000  # a longer move counts as several, so dense instances take bounded time
 
@@ -45,7 +46,7 @@ class Walk(NamedTuple):
     """What the local search keeps from one call to the next."""
 
     random: Array  # one number: the generator's state
-    lead: Array  # one number: the value now, less the best value
+    lead: Array  # the value now less the best value, as a sum and its rounding error
     stale: Array  # [request]: whether BEST may differ from NOW
     stale_list: Array  # their number, then these requests
     moved: Array  # scratch: the requests of one move
@@ -153,6 +154,7 @@ def _enlist(t: Table, w: Walk, a: int, start: int, end: int) -> None:
     _copy(t, a, NOW, BEFORE)
     w.in_move[a] = True
     key = t.merits[a] * (1 - _NOISE * _random(w.random))
+    start = max(start, end - _MOST_PASSED)
     while end > start and w.keys[end - 1] < key:
         w.moved[end], w.keys[end] = w.moved[end - 1], w.keys[end - 1]
         end -= 1
@@ -183,6 +185,15 @@ def _force(t: Table, w: Walk, a: int) -> tuple[int, int]:
 
 
 @_part
+def _add(total: Array, value: float) -> None:
+    """Knuth's two-sum, so that a weight of 1e-6 still counts after one of 1e12 came and went."""
+    rounded = total[0] + value
+    part = rounded - total[0]
+    total[1] += (total[0] - (rounded - part)) + (value - part)
+    total[0] = rounded
+
+
+@_part
 def _settle(t: Table, w: Walk, size: int, keep: bool) -> None:
     """End a move: keep it or take it back."""
     for i in range(size):
@@ -192,22 +203,25 @@ def _settle(t: Table, w: Walk, size: int, keep: bool) -> None:
             _toggle(t, a)
             _copy(t, a, BEFORE, NOW)
             _toggle(t, a)
-        elif not w.stale[a]:
+            continue
+        if (t.counts[NOW, a] > 0) != (t.counts[BEFORE, a] > 0):
+            _add(w.lead, t.values[a] if t.counts[NOW, a] else -t.values[a])
+        if not w.stale[a]:
             w.stale[a] = True
             w.stale_list[0] += 1
             w.stale_list[w.stale_list[0]] = a
-    if w.lead[0] > 0:
+    if w.lead[0] + w.lead[1] > 0:
         for i in range(1, w.stale_list[0] + 1):
             _copy(t, np.int64(w.stale_list[i]), NOW, BEST)
             w.stale[w.stale_list[i]] = False
-        w.lead[0] = w.stale_list[0] = 0
+        w.lead[0] = w.lead[1] = w.stale_list[0] = 0
 
 
 @_part
 def _move(t: Table, w: Walk, a: int, heat: float) -> int:
     """Force a in, put back what fits, and offer the room of the rest to their neighbours."""
     lifted, steps = _force(t, w, a)
-    gained, lost, losers, reach = t.values[a], 0, 0, 0
+    gained, lost, losers, reach = t.values[a], 0.0, 0, 0
     for i in range(1, lifted):
         b = np.int64(w.moved[i])
         steps += _place(t, b)
@@ -229,10 +243,8 @@ def _move(t: Table, w: Walk, a: int, heat: float) -> int:
         if t.counts[NOW, w.moved[i]]:
             gained += t.values[w.moved[i]]
     keep = gained - lost >= heat * np.log(_random(w.random)) * lost / max(losers, 1)
-    if keep:
-        w.lead[0] += gained - lost
     _settle(t, w, size, keep)
-    return steps + 8 * size
+    return steps + size * (8 + min(size, _MOST_PASSED) // 4)
 
 
 @kernel

@@ -96,7 +96,7 @@ def _search(
     instance: Instance, order: Array, moves_each: float, seed: int, deadline: Deadline | None
 ) -> Solution:
     began, n = clock.now(), len(instance)
-    timetable = Timetable(instance, instance.weights)
+    timetable = Timetable(instance)
     timetable.insert(order)
     sooner = deadline and Deadline(deadline.remaining - _FINISHING * (clock.now() - began))
     complete = timetable.anneal(moves_each * n * min(1, n / _SMALL), seed, sooner)

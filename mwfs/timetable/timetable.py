@@ -1,7 +1,5 @@
 """An explicit timetable of an instance, and simulated annealing on it."""
 
-import math
-
 import numpy as np
 
 from mwfs.compiled import Array
@@ -15,18 +13,18 @@ from mwfs.timetable.layout import Layout
 
 _SPARE_PIECES = 12
 _MOVES_PER_STAGE = 2_000  # some milliseconds between looks at the clock
-HOT, COLD = 0.15, 0.01
+# The loss that a move survives with chance 1/e, as a share of the weight of a request it drops.
+_HOT, _COLD = 0.15, 0.02
 
 
 class Timetable:
     """It starts empty. Its methods speak of requests by their positions in the instance."""
 
-    def __init__(self, instance: Instance, gains: Array) -> None:
-        """`gains` are positive, and say what placing each request is worth."""
+    def __init__(self, instance: Instance) -> None:
         self._layout = layout = Layout.of(instance)
         self._grid = grid = Grid.of(instance, layout)
         n, words, needs = len(instance), grid.words, grid.needs()
-        values, cells = _whole_values(gains[layout.requests]), words * layout.channels
+        values, cells = instance.weights[layout.requests], words * layout.channels
         first = np.zeros(n + 1, np.uint32)
         first[1:] = np.minimum(needs, min(cells, 2 * words + _SPARE_PIECES)).cumsum()
         idle = np.full((layout.endpoints.max() + 1, words), 2**BITS - 1)
@@ -61,7 +59,7 @@ class Timetable:
         n = len(self._table.needs)
         walk = Walk(
             random=np.array([seed], np.int64),
-            lead=np.zeros(1, np.int64),
+            lead=np.zeros(2),
             stale=np.zeros(n, bool),
             stale_list=np.zeros(n + 1, np.uint32),
             moved=np.empty(2 * n + 1, np.uint32),
@@ -84,10 +82,4 @@ class Timetable:
 
 
 def _heat(progress: float) -> float:
-    return HOT * (COLD / HOT) ** progress
-
-
-def _whole_values(gains: Array) -> Array:
-    """In the same proportions, as integers whose sum fits: running totals then never drift."""
-    shift = 61 - len(gains).bit_length() - math.frexp(gains.max())[1]
-    return np.maximum(np.ldexp(gains, shift), 1).astype(np.int64)
+    return _HOT * (_COLD / _HOT) ** progress
