@@ -19,9 +19,9 @@ from mwfs.timetable.search import by_weight_per_demand, served
 # Seconds for each request: about what `improved` takes, and the least that a salvage needs.
 _IMPROVING, _SALVAGING = 1e-3, 1.5e-4
 _SALVAGING_PER_CONFLICT = 4e-6
-# `general_orientation` cannot be stopped. It takes up to about this many `general_ordering`s.
-_ORIENTATION_COST = 25
-_GRACE = 0.5  # seconds that it may run past the limit
+# What these take, at most, in runs of `general_ordering`. Neither can be cut short.
+_ORIENTATION_STEPS, _GREEDY_STEPS = 12, 3
+_GRACE = 0.5  # seconds that they may run past the limit
 _SMALL = 300  # requests on which every heuristic ends within the grace
 
 
@@ -76,7 +76,7 @@ class _Search:
         while not self._proven:
             watch(deadline)
             if patience.passed and self._best:
-                self._improve(deadline.remaining / 10)
+                self._improve(max(deadline.remaining, _GRACE) / 10)
                 patience = deadline
             if not self._proven:
                 self._relaxation.solve(self._selected, deadline)
@@ -113,29 +113,27 @@ class _Search:
             self._offer(filled(self._instance, order, schedule, deadline))
 
     def _improve(self, seconds: float) -> None:
-        if not self._has_improved:
-            found = mwfs.improved(self._instance, time_limit=max(seconds, _GRACE / 10))
-            self._has_improved = found.complete
-            self._offer(found.schedule)
+        found = mwfs.improved(self._instance, time_limit=seconds)
+        self._has_improved = found.complete
+        self._offer(found.schedule)
 
     def salvage(self, deadline: Deadline) -> None:
-        """The paper's algorithms, a bound that scales, `improved`, and what was solved so far."""
+        """The paper's algorithms, `improved`, the pieces solved so far, and a bound that scales."""
         instance, relaxation = self._instance, self._relaxation
+        latest = Deadline(deadline.remaining + _GRACE)
         floor = mwfs.general_ordering(instance)
         self._offer(floor.schedule)
-        relaxation.tighten(Deadline(deadline.remaining / 5))
-        if self._proven:
-            return
-        expected = _ORIENTATION_COST * floor.seconds
-        if len(instance) <= _SMALL or expected < deadline.remaining + _GRACE:
+        step = floor.seconds if len(instance) > _SMALL else 0.0
+        if _ORIENTATION_STEPS * step <= latest.remaining:
             self._offer(mwfs.general_orientation(instance).schedule)
-        if len(instance) > _SMALL and deadline.remaining < 2 * floor.seconds:
-            return
-        self._improve(deadline.remaining * 0.6)
+        if not self._has_improved and _GREEDY_STEPS * step <= latest.remaining:
+            self._improve(max(deadline.remaining * 0.4, _GREEDY_STEPS * step, _GRACE / 10))
         wanted = np.flatnonzero(relaxation.completed(self._selected))
-        if not deadline.passed and self._gains[wanted].sum() > self._gain:
-            sooner = Deadline(deadline.remaining - floor.seconds)
-            self._offer_filled(self._scheduler.most_of(wanted, sooner), sooner)
+        if self._gains[wanted].sum() > self._gain and deadline.remaining > _GREEDY_STEPS * step:
+            most = self._scheduler.most_of(wanted, Deadline(deadline.remaining / 2))
+            self._offer_filled(most, deadline)
+        if not self._proven:
+            relaxation.tighten(Deadline(deadline.remaining - _GREEDY_STEPS * step))
 
     def solution(self) -> Solution:
         weight, bound = float(self._gain * self._unit), self._relaxation.bound
