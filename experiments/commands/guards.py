@@ -25,9 +25,8 @@ class PluginFailed(Exception):
 @contextmanager
 def printing_to_stderr() -> Iterator[None]:
     """Whatever Python, a C library or a child process prints goes to standard error."""
-    _flush()
     output = os.dup(1)
-    os.dup2(2, 1)
+    _divert()
     try:
         with redirect_stdout(sys.stderr):
             yield
@@ -36,11 +35,17 @@ def printing_to_stderr() -> Iterator[None]:
         os.dup2(output, 1)
         os.close(output)
         # The last to be registered runs first: ahead of any farewell that a plug-in prints.
-        atexit.register(os.dup2, 2, 1)
+        atexit.register(_divert)
+
+
+def _divert() -> None:
+    _flush()
+    os.dup2(2, 1)
 
 
 def _flush() -> None:
-    sys.stdout.flush()
+    with suppress(OSError, ValueError):  # standard output may be closed
+        sys.stdout.flush()
     if os.name == "posix":
         ctypes.CDLL(None).fflush(None)
 

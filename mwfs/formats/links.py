@@ -66,7 +66,7 @@ def _endpoints(table: Table, nodes: Nodes | None) -> tuple[Array, Any]:
         _fault_unknown(table, "target", endpoints[:, 1], nodes)
     same = np.flatnonzero((endpoints[:, 0] == endpoints[:, 1]) & (endpoints[:, 0] >= 0))
     table.fault(
-        (row for row in same if sources[row] is not None),
+        (row for row in same.tolist() if sources[row] is not None),
         lambda row: f"the link goes from {shown(sources[row])} to itself: it needs two nodes",
     )
     return endpoints, list(positions) if nodes is None else nodes.ids
@@ -84,7 +84,8 @@ def _fault_unknown(table: Table, end: str, found: Array, nodes: Nodes) -> None:
             f"the {end} {shown(names[row])} is an unknown node: it must be an id in {known}{hint}"
         )
 
-    table.fault((row for row in np.flatnonzero(found < 0) if names[row] is not None), describe)
+    unknown = np.flatnonzero(found < 0).tolist()
+    table.fault((row for row in unknown if names[row] is not None), describe)
 
 
 def notice_alike(names: Sequence[str], source: str) -> None:

@@ -4,6 +4,7 @@ A malformed file raises `InputError`. One that is well formed but cannot be true
 raises `InvalidSchedule`.
 """
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -136,11 +137,12 @@ def _schedule(table: Table, positions: dict[str, int]) -> Schedule:
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
     requests = _requests(names, positions, "the schedule")
-    return Schedule(requests, channels.ticks()[0], *ticks.reshape(2, -1), resolution)
+    starts, ends = ticks.reshape(2, -1)
+    return Schedule(requests, channels.ticks()[0], starts, ends, resolution)
 
 
 def _requests(names: Cells, positions: dict[str, int], where: str) -> Array:
     found = cells.look_up(names, positions)
-    if unknown := list(dict.fromkeys(names[row] for row in np.flatnonzero(found < 0))):
+    if unknown := list(dict.fromkeys(compress(names, found < 0))):
         raise InvalidSchedule(f"{where} names requests that the instance lacks: {several(unknown)}")
     return found

@@ -71,7 +71,7 @@ class Table:
         if bad.all():
             refuse_faults([self], advice="No row is left without a fault.")
         if count := int(bad.sum()):
-            rows = (self.labels[row] for row in np.flatnonzero(bad))
+            rows = (self.labels[row] for row in np.flatnonzero(bad).tolist())
             which = ", ".join(map(str, islice(rows, _ROWS_SHOWN))) + ", …" * (count > _ROWS_SHOWN)
             heading = f"skipped {counted(count, 'bad row')} of {self.source} ({which}):"
             notices.warning(_listed(heading, self.first_faults(), self.fault_count))
