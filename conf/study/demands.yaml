@@ -4,7 +4,7 @@ algorithms:
   [light_ordering, light_orientation, heavy_ordering, heavy_orientation,
    general_ordering, general_orientation, knapsack, greedy, improved, exact]
 requests: 100
-seeds: 30
+seeds: 60
 time_limit: 30
 workers: 2
 output: outputs/demands

@@ -5,7 +5,7 @@ algorithms:
    general_ordering, general_orientation, knapsack, greedy, improved, exact]
 requests: 60
 channels: 3
-seeds: 30
+seeds: 60
 time_limit: 30
 workers: 2
 output: outputs/density

@@ -155,8 +155,8 @@ def _draw_cells(axes: Axes, cells: pd.DataFrame, colour: str) -> None:
     axes.set_xticks(x, [f"{mu:g}" for mu in cells["mu"]])
     centres = pd.Series(x).groupby(cells["channels"].to_numpy()).mean()
     for channels, centre in centres.items():
-        place = {"xycoords": axes.get_xaxis_transform(), "textcoords": "offset points"}
-        axes.annotate(f"λ = {channels:g}", (centre, 0), (0, -20), ha="center", size=7, **place)
+        below = ((centre, 0), (0, -20), ("data", "axes fraction"), "offset points")
+        axes.annotate(f"λ = {channels:g}", *below, ha="center", size=7)
     axes.annotate("μ", (0, 0), (-2, -9), "axes fraction", "offset points", ha="right", size=7)
     axes.tick_params(axis="x", length=0)
     style.plain_ticks(axes.yaxis, 0, cells["bound"].max(), logarithmic=False)

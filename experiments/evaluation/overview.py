@@ -1,5 +1,7 @@
 """The one figure that sums the study up."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -12,7 +14,7 @@ from experiments.reports.figures import Chart
 from experiments.reports.runs import Runs
 from experiments.reports.statistics import ratio_statistics
 
-_BOUNDS = {
+_BOUNDS: dict[str, tuple[dict[str, Any], str]] = {
     "bound": ({"marker": "D", "mfc": "white", "ms": 4.2}, "median bound, at the measured μ"),
     "bound_section_6": ({"marker": "x", "ms": 4.5}, "median bound, at the paper's worst μ (§6)"),
 }
@@ -27,8 +29,9 @@ def overview_chart(pooled: Runs, sizes: Runs) -> Chart | None:
     left, right = figure.subplots(1, 2, width_ratios=(1.5, 1))
     _draw_bounds(left, rated)
     _draw_sizes(right, by_size)
-    mean = {"color": style.INK, "marker": "o", "lw": 3, "ms": 5}
-    handles = [Line2D([], [], label="measured: mean, and best to worst", **mean)]
+    handles = [
+        Line2D([], [], label="measured: mean, and best to worst", c=style.INK, marker="o", lw=3)
+    ]
     handles += [Line2D([], [], ls="", c=style.INK, label=t, **m) for m, t in _BOUNDS.values()]
     figure.legend(handles=handles, loc="outside lower center", ncols=len(handles))
     caption = (
@@ -52,19 +55,23 @@ def _draw_bounds(axes: Axes, rated: pd.DataFrame) -> None:
         axes.plot(ratios.mean(), place, "o", color=colour, ms=6, mec="white", mew=0.6)
         for column, (marker, _) in _BOUNDS.items():
             axes.plot(bounds[column], place, color=style.INK, mew=0.9, **marker)
-        above = {"xytext": (0, 4.5), "textcoords": "offset points", "size": 6, "ha": "center"}
-        axes.annotate(wording.number(ratios.mean()), (ratios.mean(), place), **above)
+        _write(axes, wording.number(ratios.mean()), ratios.mean(), place, (0, 7))
         for bound in filter(np.isfinite, bounds.values()):
-            axes.annotate(wording.number(bound, 0 if bound >= 10 else 1), (bound, place), **above)
+            _write(axes, wording.number(bound, 0 if bound >= 10 else 1), bound, place, (0, 7))
         if np.isnan(bounds["bound"]):
-            beside = {"xytext": (6, 0), "textcoords": "offset points", "va": "center"}
-            axes.annotate("no bound", (ratios.max(), place), size=6, color="#666666", **beside)
+            _write(axes, "no bound", ratios.max(), place, (22, 0))
     axes.set_yticks(range(len(groups)), [name for name, _ in groups])
     style.plain_ticks(axes.xaxis, 1, max(axes.dataLim.x1, 2), logarithmic=True)
     axes.set(ylim=(len(groups) - 0.5, -0.8), xlabel="ratio = optimum / weight")
     axes.set_title("Measured ratios and proven bounds")
     axes.spines["left"].set_visible(False)
     axes.tick_params(left=False)
+
+
+def _write(axes: Axes, text: str, x: float, y: float, offset: tuple[float, float]) -> None:
+    axes.annotate(
+        text, (x, y), offset, textcoords="offset points", size=6, ha="center", va="center"
+    )
 
 
 def _draw_sizes(axes: Axes, rated: pd.DataFrame) -> None:

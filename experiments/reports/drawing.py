@@ -68,7 +68,9 @@ def _draw_network(
         links = instance.geometry.positions[instance.endpoints]
         faint, points, places = links[members], links[members].reshape(-1, 2), links.mean(axis=1)
         title = "Network: chosen links in colour"
-        chosen = LineCollection(links[selected], colors=colours[selected], lw=3 * scale, zorder=3)
+        chosen = LineCollection(
+            [*links[selected]], colors=colours[selected], lw=3 * scale, zorder=3
+        )
         axes.add_collection(chosen).set_rasterized(len(selected) > _MOST_SHAPES)
         # A link of no length would not show as a line.
         dots = selected[(links[selected, 0] == links[selected, 1]).all(axis=1)]
@@ -83,9 +85,10 @@ def _draw_network(
         step = -(-len(faint) // _MOST_SHAPES)
         faint, title = faint[::step], f"{title} (1 grey line in {step})"
     many = len(faint) + len(points) > _MOST_SHAPES / 4
-    axes.add_collection(LineCollection(faint, colors="#c4c4c4", lw=0.7 * scale, rasterized=many))
+    axes.add_collection(LineCollection([*faint], colors="#c4c4c4", lw=0.7 * scale, rasterized=many))
     axes.plot(*points.T, ".", color="#555555", ms=3.5 * scale, mew=0, zorder=4, rasterized=many)
-    axes.scatter(*places[dots].T, s=70 * scale**2, c=colours[dots], lw=0, zorder=5, rasterized=many)
+    x, y = places[dots].T
+    axes.scatter(x, y, s=70 * scale**2, c=colours[dots], lw=0, zorder=5, rasterized=many)
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.07)
     axes.set_axis_off()
@@ -145,7 +148,7 @@ def _draw_schedule(axes: Axes, instance: Instance, solution: Solution, colours: 
     corners = [(starts, tops), (ends, tops), (ends, tops + height), (starts, tops + height)]
     roomy = bands * depth <= _MOST_RULED
     bars = PolyCollection(
-        np.array(corners).transpose(2, 0, 1),
+        [*np.array(corners).transpose(2, 0, 1)],
         facecolors=colours[requests],
         edgecolors="white",
         linewidths=0.5 if roomy else 0,
@@ -163,7 +166,7 @@ def _draw_schedule(axes: Axes, instance: Instance, solution: Solution, colours: 
         axes.hlines(np.arange(1, bands) - 0.5, 0, 1, colors="#999999", lw=0.5)
     axes.set(xlim=(0, 1), ylim=(bands - 0.5, -0.5), xlabel="time", ylabel="channel")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    axes.set_title("Schedule: distant requests share a channel" if depth > 1 else "Schedule")
+    axes.set_title("Schedule: bars stack where a channel is reused" if depth > 1 else "Schedule")
 
 
 def _lanes(channels: Array, starts: Array, ends: Array) -> Array:

@@ -279,8 +279,7 @@ def _name_ticks(axes: Axes, names: list[str]) -> None:
     # Paths differ at their ends.
     names = [name if len(name) <= 30 else f"…{name[-29:]}" for name in names]
     slanted = max(map(len, names)) * len(names) > 50
-    slant = {"rotation": 30 if len(names) <= 8 else 90, "ha": "right", "rotation_mode": "anchor"}
-    axes.set_xticks(
-        range(len(names)), [style.label(n, 30) for n in names], **slant if slanted else {}
-    )
+    axes.set_xticks(range(len(names)), [style.label(name, 30) for name in names])
+    for text in axes.get_xticklabels() if slanted else ():
+        text.set(rotation=30 if len(names) <= 8 else 90, ha="right", rotation_mode="anchor")
     axes.set_xlim(-0.5, len(names) - 0.5)

@@ -15,7 +15,7 @@ _GREEK = (
 _MATHS = {
     **{chr(ord("α") + i): f"\\{name}" for i, name in enumerate(_GREEK.split()) if name != "-"},
     **{"∞": r"\infty", "≤": r"\leq", "≥": r"\geq", "×": r"\times", "≺": r"\prec", "−": "-"},
-    **{"⌈": r"\lceil", "⌉": r"\rceil", "Σ": r"\Sigma", "Δ": r"\Delta"},
+    **{"⌈": r"\lceil", "⌉": r"\rceil", "Σ": r"\Sigma", "Δ": r"\Delta", "∩": r"\cap"},
     **{sign: sign for sign in "<>|"},
 }
 _SIGNS = {
@@ -24,8 +24,10 @@ _SIGNS = {
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{'"': r"\texttt{\char34}", "`": "{`}", "§": r"\S{}", "–": "--", "ß": r"\ss{}", "ø": r"\o{}"},
 }
-# Grave, acute, circumflex, tilde, diaeresis, ring, caron and cedilla, as combining marks.
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+# Grave, acute, circumflex, tilde, macron, diaeresis, ring, caron and cedilla, as combining marks.
+_MARKS = "\u0300\u0301\u0302\u0303\u0304\u0308\u030a\u030c\u0327"
+_ACCENTS = dict(zip(_MARKS, "`'^~=\"rvc", strict=True))
+_WITH_MARKS = re.compile(f"[A-Za-z][{_MARKS}]?|.")
 _OPENING = r"""% Needs \usepackage{booktabs}. With graphicx too, a wide table shrinks to the line.
 \begingroup\footnotesize\setlength{\tabcolsep}{4pt}"""
 _PLACING = r"""\par\noindent\ifdim\wd0>\linewidth
@@ -37,7 +39,7 @@ _PLACING = r"""\par\noindent\ifdim\wd0>\linewidth
 def escape_latex(text: str) -> str:
     """A character that pdflatex may lack is written as its code point."""
     text = re.sub(r"([-'])(?=\1)", "\\1\0", printable(text))  # no ligatures
-    escaped = "".join("{}" if c == "\0" else _character(c) for c in text)
+    escaped = "".join("{}" if c == "\0" else _character(c) for c in _WITH_MARKS.findall(text))
     # At the start of a row, these would be read as an option of the line break before it.
     return "{}" + escaped if escaped.lstrip().startswith(("[", "*")) else escaped
 
@@ -45,9 +47,12 @@ def escape_latex(text: str) -> str:
 def _character(character: str) -> str:
     if character in _SIGNS or character.isascii():
         return _SIGNS.get(character, character)
-    letter, *marks = unicodedata.normalize("NFD", character)
-    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    parts = unicodedata.normalize("NFD", character)
+    letter, marks = parts[0], parts[1:]
+    if letter.isascii() and letter.isalpha() and marks in _ACCENTS:
+        return f"\\{_ACCENTS[marks]}{{{letter}}}"
+    if len(character) > 1:
+        return "".join(map(_character, character))
     return f"(U+{ord(character):04X})"
 
 

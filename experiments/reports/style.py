@@ -101,7 +101,8 @@ def label(text: str, width: int = 24) -> str:
 
 def plain_ticks(axis: Axis, least: float, most: float, *, logarithmic: bool) -> None:
     """Label an axis whose data runs from `least` to `most` with ordinary numbers."""
-    getattr(axis.axes, f"set_{axis.axis_name}scale")("log" if logarithmic else "linear")
+    set_scale = axis.axes.set_xscale if axis is axis.axes.xaxis else axis.axes.set_yscale
+    set_scale("log" if logarithmic else "linear")
     if not logarithmic:
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     elif most / least > 200:

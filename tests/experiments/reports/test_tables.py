@@ -12,6 +12,7 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from experiments.reports import print_summary, publish, wording
+from experiments.reports.latex import escape_latex
 from experiments.reports.markup import escape_markdown
 from mwfs import InputError
 from tests.support.studies import AWKWARD, result, study_of, swept_study
@@ -79,6 +80,10 @@ def test_latex_compiles(folder, tmp_path, packages):
     assert done.returncode == 0, done.stdout
     assert r"Overfull \vbox" not in done.stdout
     assert (r"Overfull \hbox" in done.stdout) == ("graphicx" not in packages)
+
+
+def test_latex_keeps_accents_and_names_what_it_lacks():
+    assert escape_latex("w̄ é λ_1 中 %\u0304") == r"\={w} \'{e} $\lambda$\_1 (U+4E2D) \%(U+0304)"
 
 
 @given(st.floats(1, 1e9), st.floats(0, 1))
