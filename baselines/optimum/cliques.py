@@ -13,7 +13,9 @@ from mwfs.settings import Deadline
 _WORK_BETWEEN_CLOCKS = 20_000_000
 _WORK_IN_ALL = 200_000_000
 _WORK_PER_REQUEST = 20_000
-_CLIQUES_PER_REQUEST = 32
+# Cliques that start at one request: many, until the listing has grown large.
+_MANY_EACH, _FEW_EACH = 400, 16
+_LARGE_LISTING, _ENTRIES_PER_REQUEST = 40_000, 100
 
 
 @dataclass(frozen=True)
@@ -34,15 +36,17 @@ def overloaded_cliques(workload: Workload, deadline: Deadline) -> Rows:
     shares = (workload.ticks / workload.capacity).astype(float)
     parts = []
     for kind in kinds:
-        done = work = 0
+        done = work = entries = 0
         while True:
             # The floats only prune, so they err on the side of listing too much.
             least = kind.at_once * (1 - 1e-9)
-            done, spent, starts, members = _list(kind.indptr, kind.indices, shares, least, done)
+            is_large = entries > _LARGE_LISTING + _ENTRIES_PER_REQUEST * len(workload)
+            graph, each = (kind.indptr, kind.indices), _FEW_EACH if is_large else _MANY_EACH
+            done, spent, starts, members = _list(*graph, shares, least, done, each)
             limit = kind.at_once * workload.capacity
             limits = np.full(len(starts) - 1, limit, workload.ticks.dtype)
             parts.append(Rows(starts, members, workload.ticks[members], limits))
-            work += spent
+            work, entries = work + spent, entries + len(members)
             spent_all = work > _WORK_IN_ALL + _WORK_PER_REQUEST * len(workload)
             if done == len(workload) or spent_all or deadline.passed:
                 break
@@ -69,7 +73,7 @@ _OPEN, _DONE, _BRANCH = range(3)
 
 @kernel
 def _list(
-    indptr: Array, indices: Array, shares: Array, least: float, begin: int
+    indptr: Array, indices: Array, shares: Array, least: float, begin: int, each: int
 ) -> tuple[int, int, Array, Array]:
     """Bron–Kerbosch with a pivot, from each request in turn, among its later neighbours.
 
@@ -78,8 +82,9 @@ def _list(
     n, widest = len(shares), 1
     for a in range(n):
         widest = max(widest, indptr[a + 1] - indptr[a] + 1)
-    members = np.empty(widest * _CLIQUES_PER_REQUEST + 16 * min(n, 50_000), np.int64)
-    starts, count = np.zeros(len(members) + 1, np.int64), 0
+    members = np.empty(widest * each + 16 * min(n, 50_000), np.int64)
+    starts, count = np.empty(len(members) + 1, np.int64), 0
+    starts[0] = 0
     local, clique = np.full(n, -1), np.zeros(widest, np.int64)
     # Level d of the search holds its candidates in `stack[bounds[d]:bounds[d + 1]]`.
     stack, states = np.zeros(64 * widest, np.int64), np.zeros(64 * widest, np.int64)
@@ -87,7 +92,7 @@ def _list(
     links, work = np.zeros(widest, np.int64), 0
     for a in range(begin, n):
         room = len(members) - starts[count]
-        if work > _WORK_BETWEEN_CLOCKS or room < widest * _CLIQUES_PER_REQUEST:
+        if work > _WORK_BETWEEN_CLOCKS or room < widest * each:
             return a, work, starts[: count + 1], members[: starts[count]]
         near = indices[indptr[a] : indptr[a + 1]]
         degree, later, load = len(near), 0, shares[a]
@@ -112,8 +117,8 @@ def _list(
             local[near[i]] = -1
 
         clique[0], sizes[0], bounds[1] = a, 1, degree
-        fresh, last_count = True, count + _CLIQUES_PER_REQUEST
-        last_work = work + 50 * (degree * degree + _WORK_PER_REQUEST)
+        fresh, last_count = True, count + each
+        last_work = work + 20 * degree * degree + 10 * each * _WORK_PER_REQUEST
         while depth >= 0 and count < last_count and work < last_work:
             low, high = bounds[depth], bounds[depth + 1]
             if fresh:

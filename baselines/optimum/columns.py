@@ -70,8 +70,8 @@ class _CoveringLP:
         if count := len(fresh):
             sets, members = np.nonzero(columns[fresh] >= 0)
             entries = (np.searchsorted(sets, np.arange(count)), members, np.ones(len(members)))
-            bounds = (np.zeros(count), np.full(count, highspy.kHighsInf))
-            self._highs.addCols(count, np.ones(count), *bounds, len(members), *entries)
+            costs, most = np.ones(count), np.full(count, highspy.kHighsInf)
+            self._highs.addCols(count, costs, np.zeros(count), most, len(members), *entries)
             self.columns = np.concatenate([self.columns, columns[fresh]])
         return bool(fresh)
 

@@ -19,6 +19,8 @@ ROW_BITS = 56
 _DIGIT_BITS = 48
 _ENTRIES_BETWEEN_CLOCKS = 300_000
 
+_Item = int | np.int64
+
 
 def eliminate(gains: Array, rows: Rows, room: int, deadline: Deadline) -> Array | None:
     """Flags of a best set, or None if that takes over `room` table entries or the time left."""
@@ -57,7 +59,7 @@ def _digits(gains: Array) -> Array:
 
 
 @kernel_part
-def _tie(tied: Array, near: Array, widths: Array, a: int, b: int) -> None:
+def _tie(tied: Array, near: Array, widths: Array, a: _Item, b: _Item) -> None:
     if not tied[a, b]:
         tied[a, b] = tied[b, a] = True
         near[a, widths[a]], near[b, widths[b]] = b, a
@@ -66,7 +68,7 @@ def _tie(tied: Array, near: Array, widths: Array, a: int, b: int) -> None:
 
 
 @kernel_part
-def _fill_in(tied: Array, near: Array, widths: Array, a: int) -> int:
+def _fill_in(tied: Array, near: Array, widths: Array, a: _Item) -> int:
     """The new ties that eliminating `a` would make, with its width to settle a draw."""
     if widths[a] >= _WIDEST:
         return _WIDEST**3
@@ -98,13 +100,13 @@ def _least_fill_order(n: int, indptr: Array, members: Array) -> tuple[Array, Arr
             return order[:step], widths, near, bits
         order[step], scores[a] = a, _WIDEST**4
         for i in range(widths[a]):
-            b, place = np.int64(near[a, i]), 0
-            while near[b, place] != a:
+            c, place = np.int64(near[a, i]), 0
+            while near[c, place] != a:
                 place += 1
-            widths[b] -= 1
-            near[b, place] = near[b, widths[b]]
+            widths[c] -= 1
+            near[c, place] = near[c, widths[c]]
             for j in range(i):
-                _tie(tied, near, widths, b, np.int64(near[a, j]))
+                _tie(tied, near, widths, c, np.int64(near[a, j]))
         for i in range(widths[a]):
             scores[near[a, i]] = _fill_in(tied, near, widths, np.int64(near[a, i]))
     for step in range(n - 1, -1, -1):

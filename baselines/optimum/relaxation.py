@@ -4,6 +4,7 @@ import numpy as np
 
 from baselines.optimum.branching import SOLVER_BITS, Search, branch
 from baselines.optimum.cliques import grown, overloaded_cliques
+from baselines.optimum.dominance import reduced
 from baselines.optimum.dual_bound import dual_bound
 from baselines.optimum.elimination import ROW_BITS, eliminate
 from baselines.optimum.groups import batched, group_labels
@@ -21,6 +22,7 @@ _ENTRIES_AT_MOST = 8_000_000
 # CP-SAT is not started on a large piece that it could hardly load in the time left.
 _LARGE_PIECE = 20_000
 _SECONDS_PER_ENTRY = 1e-4
+_HUB = 40  # members of a row, from which many of them are dominated
 
 
 class Relaxation:
@@ -76,9 +78,7 @@ class Relaxation:
             if (chosen := eliminate(gains, rows, room, deadline)) is not None:
                 return Search.best(chosen, gains)
         self._too_wide[items] = True
-        if len(rows.members) > max(_LARGE_PIECE, deadline.remaining / _SECONDS_PER_ENTRY):
-            raise OutOfTime
-        return branch(gains, rows, deadline, feasible if feasible.any() else None)
+        return _branch(gains, rows, feasible, deadline)
 
     def _lower(self, items: Array, bound: int) -> None:
         if bound < self._ceilings[items].sum():
@@ -116,6 +116,17 @@ class Relaxation:
         labels, shares = self._pieces(), (self._gains / self._gains.max()).astype(float)
         lead = np.bincount(labels, shares * self.chosen - shares * feasible)
         return np.where(lead[labels] > 0, self.chosen, feasible)
+
+
+def _branch(gains: Array, rows: Rows, feasible: Array, deadline: Deadline) -> Search:
+    left, chosen = np.arange(len(gains)), np.zeros(len(gains), bool)
+    if rows.lengths.max() >= _HUB:
+        left, rows = reduced(gains, rows, deadline)
+    if len(rows.members) > max(_LARGE_PIECE, deadline.remaining / _SECONDS_PER_ENTRY):
+        raise OutOfTime
+    search = branch(gains[left], rows, deadline, feasible[left] if feasible.any() else None)
+    chosen[left] = search.chosen
+    return Search(chosen, search.bound, search.finished)
 
 
 def _knapsack(gains: Array, row: Rows, deadline: Deadline) -> Array | None:

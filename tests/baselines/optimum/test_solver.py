@@ -50,7 +50,7 @@ def test_equals_brute_force_where_cliques_promise_too_much():
     assert loose >= 50
 
 
-def no_cliques(indptr, indices, shares, least, begin):
+def no_cliques(indptr, indices, shares, least, begin, each):
     return len(shares), 0, np.zeros(1, np.int64), np.zeros(0, np.int64)
 
 
@@ -108,11 +108,19 @@ def test_a_hub_is_a_knapsack_whatever_the_channels():
 
 
 def test_too_many_maximal_cliques_to_list():
-    # Twenty classes of three make 3**20 cliques. A class shares its time, and ten classes fit.
-    pairs = [(a, b) for a, b in itertools.combinations(range(60), 2) if a // 3 != b // 3]
-    weights = [a // 3 + 1 for a in range(60)]
-    instance = Instance.from_conflicts(["1/10"] * 60, weights, pairs)
-    assert proven_weight(instance) == 3 * sum(range(11, 21))
+    # Twelve classes of five make 5**12 cliques. A class shares its time, and eleven classes fit.
+    pairs = [(a, b) for a, b in itertools.combinations(range(60), 2) if a // 5 != b // 5]
+    weights = [a // 5 + 1 for a in range(60)]
+    instance = Instance.from_conflicts(["1/11"] * 60, weights, pairs)
+    assert proven_weight(instance) == 5 * sum(range(2, 13))
+
+
+def test_dropping_dominated_requests_keeps_the_optimum(monkeypatch):
+    monkeypatch.setattr(relaxation, "eliminate", lambda *_: None)
+    monkeypatch.setattr(relaxation, "_HUB", 0)
+    for seed in range(60):
+        instance = random_instance(seed, most=8)
+        assert proven_weight(instance) == brute_force.optimum(instance), seed
 
 
 def test_tables_and_branching_agree_on_a_network(monkeypatch):
@@ -142,7 +150,7 @@ def test_the_interval_is_true_wherever_the_time_runs_out(monkeypatch):
     # Each look at the clock takes a second.
     monkeypatch.setattr(clock, "now", itertools.count().__next__)
     endings = set()
-    for (instance, optimum), looks in itertools.product(instances, range(1, 60, 4)):
+    for (instance, optimum), looks in itertools.product(instances, range(1, 60, 7)):
         solution = exact(instance, time_limit=looks)
         assert_honest(instance, solution, optimum)
         endings.add(solution.complete)

@@ -1,0 +1,51 @@
+"""Dropping the items that some best set does without, and the rows that others imply."""
+
+import numpy as np
+from scipy import sparse
+
+from baselines.optimum.rows import Rows
+from mwfs.compiled import INT64_ROOM, Array
+from mwfs.settings import Deadline
+
+_MOST_CELLS = 1_500_000
+_MOST_COMPARED = 3_000
+
+
+def reduced(gains: Array, rows: Rows, deadline: Deadline) -> tuple[Array, Rows]:
+    """The items that are left, and rows over them, with the same optimum.
+
+    An item dominates another if it gains no less and takes no more of any row. Swapping shows that
+    some best set holds all the dominators of each of its items. So an item goes if it does not fit
+    with them. At a hub, that is most items.
+    """
+    n, items, limits = len(gains), np.arange(len(gains)), rows.limits
+    sums_fit = int(limits.max()) * (n + 1) < INT64_ROOM
+    if n * len(rows) > _MOST_CELLS or max(n, len(rows)) > _MOST_COMPARED or not sums_fit:
+        return items, rows
+    sizes = np.zeros((len(rows), n), np.int64)
+    sizes[rows.owners, rows.members] = rows.sizes
+    ranks = np.unique(gains, return_inverse=True)[1]
+    while not deadline.passed:
+        tight = sizes.sum(axis=1) > limits
+        sizes, limits = sizes[tight], limits[tight]
+        implied = _at_most(sizes, -limits).any(axis=1)
+        sizes, limits = sizes[~implied], limits[~implied]
+        dominators = sparse.csr_array(_at_most(sizes.T, -ranks[items]).T).astype(np.int64)
+        crowded = (dominators @ sizes.T + sizes.T > limits).any(axis=1)
+        if not crowded.any():
+            break
+        items, sizes = items[~crowded], sizes[:, ~crowded]
+    used = sizes.any(axis=1)
+    owners, members = np.nonzero(sizes := sizes[used])
+    indptr = np.searchsorted(owners, np.arange(len(sizes) + 1))
+    return items, Rows(indptr, np.ascontiguousarray(members), sizes[owners, members], limits[used])
+
+
+def _at_most(vectors: Array, keys: Array) -> Array:
+    """Flags (i, j) where i is nowhere above j, keys included. Of two equals the first is less."""
+    support = (vectors > 0).astype(np.float32)
+    below = (support @ support.T == support.sum(axis=1)[:, None]) & (keys[:, None] <= keys)
+    for i, vector in enumerate(vectors):
+        others, places = np.flatnonzero(below[i]), np.flatnonzero(vector)
+        below[i, others] = (vector[places] <= vectors[others[:, None], places]).all(axis=1)
+    return below & ~np.tril(below.T)
