@@ -8,7 +8,7 @@ The paper only cites the constructions of §6, so these are reconstructions (doc
 
 import numpy as np
 
-from mwfs.compiled import Array, frozen, inlined_part, kernel
+from mwfs.compiled import Array, frozen, inlined_part, kernel, prefetch
 from mwfs.model.conflicts import ConflictGraph
 from mwfs.model.geometry import RIM, Geometry, Interference
 
@@ -16,16 +16,34 @@ from mwfs.model.geometry import RIM, Geometry, Interference
 def geometric_ordering(geometry: Geometry, endpoints: Array) -> Array:
     """By decreasing radius, or, with uniform two-way radii, by decreasing x of the left end."""
     if geometry.interference is Interference.BIDIRECTIONAL and geometry.is_uniform:
-        x = geometry.positions[:, 0].copy().take(endpoints)
-        key = np.minimum(x[:, 0], x[:, 1])
+        key = np.empty(len(endpoints))
+        _leftmost(geometry.positions, endpoints, key)
     else:
         radii = geometry.active_radii
         key = np.maximum(radii[:, 0], radii[:, -1])
-    # Ties go by position. A quick sort on rounded keys leaves the stable one little to do.
-    drop = key.max(initial=-np.inf) - key
-    rounded = (drop / (drop.max(initial=0) or 1) * 2**38).astype(np.int64)
-    order = np.sort(rounded << 24 | np.arange(len(key))) & 0xFF_FFFF
-    return order.take((-key.take(order)).argsort(kind="stable"))
+    return _stable_order(np.negative(key, out=key))
+
+
+@kernel
+def _leftmost(positions: Array, endpoints: Array, x: Array) -> None:
+    for a in range(len(x)):
+        later = min(a + 16, len(x) - 1)
+        prefetch(positions, endpoints[later, 0])
+        prefetch(positions, endpoints[later, 1])
+        x[a] = min(positions[endpoints[a, 0], 0], positions[endpoints[a, 1], 0])
+
+
+def _stable_order(key: Array) -> Array:
+    """`key.argsort(kind="stable")`, after a quick sort on rounded keys has left it little to do."""
+    scratch = key - key.min(initial=np.inf)
+    scratch /= scratch.max(initial=0) or 1
+    scratch *= 2**38
+    order = scratch.astype(np.int64)
+    order <<= 24
+    order |= np.arange(len(key), dtype=np.int32)
+    order.sort()
+    order &= 2**24 - 1
+    return order.take(key.take(order, out=scratch, mode="clip").argsort(kind="stable"))
 
 
 def degeneracy_ordering(graph: ConflictGraph) -> Array:
