@@ -125,6 +125,7 @@ def _link_roles(grid: Grid, columns: list[Column], nodes: Collection[str | None]
     named = _is_distinct(columns[0]) and are_nodes(columns[1]) and are_nodes(columns[2])
     if named and are_nodes(columns[0]) and (nodes or _is_numeric(columns[0])):
         problem = "has no header, and its first column could hold sources or ids"
+        problem += "" if nodes else ", of links or of nodes (for nodes, the header is id, x, y)"
         _refuse(grid, grid.row(0), problem, Kind.LINKS)
     rest = columns[2 + named :]
     if not all(map(_is_numeric, rest)) or len(rest) > 2:

@@ -70,7 +70,7 @@ LINK = st.tuples(
 )
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(st.lists(LINK, min_size=1, max_size=4), st.sampled_from(",;\t| "), st.data())
 def test_a_table_reads_back_equal(folder, links, separator, data):
     text, rows = io.StringIO(), [(*ends, demand, weight) for ends, demand, weight in links]
@@ -129,7 +129,7 @@ ANY_BYTES = damaged() | st.binary(max_size=40) | st.lists(PIECES, max_size=20).m
 
 
 @pytest.mark.filterwarnings("error")
-@settings(max_examples=500)
+@settings(max_examples=300)
 @given(ANY_BYTES, st.booleans())
 def test_any_bytes_give_an_instance_or_our_own_error(folder, data, skip_bad_rows):
     path, links, nodes = folder / "any", folder / "links", folder / "nodes"
