@@ -128,6 +128,9 @@ def twin(draft: Draft, space: Space, random: Random) -> int:
         draft.weights[a : a + 2] /= 2
     elif random.random() < 0.3:
         draft.weights[a + 1] *= random.choice((1 / space.channels, random.random()))
+    if random.random() < 0.3 and HALF + 1 in space.demands.ticks:
+        # Make room for it: heavy requests keep their class with less air time.
+        draft.ticks[draft.rival & (draft.ticks > HALF)] = HALF + 1
     draft.rank[a + 1] += random.choice((-0.5, 0.5))
     draft.rival[a + 1] = True
     return a + 1

@@ -70,21 +70,28 @@ class Search:
         # An algorithm may be weak on each class of demands in another way, so each is searched.
         mixed = space.demands is Demands.MIXED
         classes = (Demands.LIGHT, Demands.HEAVY, Demands.MIXED) if mixed else (space.demands,)
-        self._elites: dict[Space, list[Draft]] = {replace(space, demands=c): [] for c in classes}
+        self._elites: dict[Demands, list[Draft]] = {demands: [] for demands in classes}
         self._record = 0.0
 
     def records(self) -> Iterator[Draft]:
         """The best draft of each round that beat all before it. There is at least one."""
-        spaces = list(self._elites)
+        spaces = [replace(self._quarry.space, demands=demands) for demands in self._elites]
         for turn in count():
             space = spaces[turn % len(spaces)]
-            best = self._pruned(self._anneal(self._start(space), space), space)
+            narrow = self._narrowed(space)
+            best = self._pruned(self._anneal(self._start(narrow), narrow), narrow)
             self._remember(best, space)
             if best.ratio > self._record or not turn:
                 self._record = best.ratio
                 yield best
             if self._is_over(self._record):
                 return
+
+    def _narrowed(self, space: Space) -> Space:
+        """Most rounds on one class of mixed demands leave room for the other class."""
+        if space.demands is self._quarry.space.demands or self._random.random() < 0.25:
+            return space
+        return replace(space, requests=math.ceil(space.requests * self._random.uniform(0.3, 0.65)))
 
     def _is_over(self, ratio: float) -> bool:
         budget, calls = self._budget, self._quarry.calls
@@ -94,17 +101,18 @@ class Search:
     def _remember(self, draft: Draft, space: Space) -> None:
         """Near copies would crowd out the rest, so of two with one size and ratio, one stays."""
         kept: list[Draft] = []
-        for other in sorted([draft, *self._elites[space]], key=lambda d: -d.ratio):
+        for other in sorted([draft, *self._elites[space.demands]], key=lambda d: -d.ratio):
             if all(len(d) > len(other) or d.ratio > 1.02 * other.ratio for d in kept):
                 kept.append(other)
-        self._elites[space] = kept[:_ELITE]
+        self._elites[space.demands] = kept[:_ELITE]
 
     def _start(self, space: Space) -> Draft:
-        random, elite = self._random, self._elites[space]
+        random = self._random
+        elite = [draft for draft in self._elites[space.demands] if len(draft) <= space.requests]
         kind = random.random()
-        if space.demands is Demands.MIXED and kind < 0.6 and (pair := self._side_by_side(space)):
+        if space.demands is Demands.MIXED and kind < 0.7 and (pair := self._side_by_side(space)):
             return pair
-        if len(elite) > 1 and random.random() > _FRESH:
+        if elite and random.random() > _FRESH:
             return elite[min(int(random.expovariate(0.7)), len(elite) - 1)]
         size = random.randint(min(3, space.requests), min(8, space.requests))
         draft = random_draft(space, size, random)

@@ -123,6 +123,8 @@ class _Shrinker:
                 # The choice is expected to stay, so a rounding that loses anyway is not tried.
                 if edited.ratio >= (least or self._best * (1 - _TOLERANCE)):
                     taken |= self._take(edited, least)
+            if taken and math.isinf(self.draft.ratio):
+                return
 
     def round_places(self) -> None:
         edited = self.draft.copy()
@@ -133,7 +135,9 @@ class _Shrinker:
                 edited = self.draft.copy()
                 at_node = edited.ends == node
                 edited.places[at_node] = edited.places[at_node].round(digits) + 0.0
-                if self._take(edited):
+                # Two nodes in one place would look like a shared endpoint.
+                is_apart = (edited.places[~at_node] != edited.places[at_node][0]).any(axis=1).all()
+                if is_apart and self._take(edited):
                     break
         for a in range(len(self.draft)):
             for digits in range(5):
