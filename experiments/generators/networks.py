@@ -6,15 +6,16 @@ from typing import Protocol
 
 import numpy as np
 from numpy.random import Generator
-from scipy.spatial import KDTree
 
 from experiments.generators.values import require_between, require_positive
-from mwfs import InputError, limits
+from mwfs import InputError
 from mwfs.compiled import Array
-from mwfs.model.geometry import RIM
+from mwfs.formats import read_network
+from mwfs.formats.nearby import close_pairs, usual_length
 from mwfs.model.network import Network
 
 _SHRINK = 0.97
+_STRETCH = 1.1
 
 
 class Networks(Protocol):
@@ -86,6 +87,7 @@ class File:
     links: str | None
     link_length: float | None
     skip_bad_rows: bool
+    encoding: str | None
 
     def __post_init__(self) -> None:
         if self.nodes is None and self.links is None:
@@ -93,12 +95,12 @@ class File:
         require_positive("network.link_length", self.link_length)
 
     def draw(self, requests: int, rng: Generator) -> tuple[Network, float | None]:
-        from mwfs.formats import read_network
-
-        network = read_network(self.links, self.nodes, skip_bad_rows=self.skip_bad_rows)
+        network = read_network(
+            self.links, self.nodes, skip_bad_rows=self.skip_bad_rows, encoding=self.encoding
+        )
         if network.endpoints is not None or network.positions is None:
             return network, None
-        length = self.link_length or _usual_length(network.positions, requests)
+        length = self.link_length or _enough_length(network.positions, requests)
         pairs = close_pairs(network.positions, length)
         if len(pairs) < requests:
             raise InputError(
@@ -111,29 +113,16 @@ class File:
 NETWORKS = {"uniform": Uniform, "clustered": Clustered, "grid": Grid, "file": File}
 
 
-def close_pairs(positions: Array, length: float) -> Array:
-    """The pairs of nodes at most `length` apart, in an order that no library version changes."""
-    tree, nodes = KDTree(positions), len(positions)
-    sample = positions[:: max(1, nodes // 256)]
-    around = tree.query_ball_point(sample, length * RIM, return_length=True).mean() - 1
-    limits.refuse_above(int(around * nodes / 2), limits.MAX_CONFLICT_PAIRS, "close pairs of nodes")
-    first, second = tree.query_pairs(length * RIM, output_type="ndarray").astype(np.int64).T
-    return np.column_stack(np.divmod(np.sort(first * nodes + second), nodes))
-
-
 def draw_links(pairs: Array, requests: int, rng: Generator) -> Array:
     """Distinct pairs, each in a random direction."""
     links = pairs[rng.choice(len(pairs), requests, replace=False)]
     return np.where(rng.random((requests, 1)) < 0.5, links, links[:, ::-1])
 
 
-def _usual_length(positions: Array, requests: int) -> float:
-    """The length that gives a node four neighbours on average, or more if the requests need it."""
-    tree, nodes = KDTree(positions), len(positions)
-    wanted = min(max(2 * nodes, requests), nodes * (nodes - 1) // 2)
-    short, long = 0.0, float(np.hypot(*np.ptp(positions, axis=0))) * RIM
-    for _ in range(40):
-        middle = (short + long) / 2
-        enough = tree.count_neighbors(tree, middle) - nodes >= 2 * wanted
-        short, long = (short, middle) if enough else (middle, long)
-    return long
+def _enough_length(positions: Array, requests: int) -> float:
+    """The usual length of a link among these nodes, or more if the requests need it."""
+    span = float(np.hypot(*np.ptp(positions, axis=0)))
+    length = usual_length(positions)
+    while length < span and len(close_pairs(positions, length)) < requests:
+        length = max(length * _STRETCH, span * 1e-6)
+    return length
