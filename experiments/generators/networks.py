@@ -87,7 +87,7 @@ class File:
     links: str | None
     link_length: float | None
     skip_bad_rows: bool
-    encoding: str | None
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         if self.nodes is None and self.links is None:

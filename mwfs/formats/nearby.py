@@ -1,7 +1,6 @@
 """Which nodes are near each other: links for nodes alone, and crowds that are too large."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from mwfs import limits
 from mwfs.compiled import Array
@@ -10,6 +9,8 @@ from mwfs.model.geometry import RIM
 
 def close_pairs(positions: Array, length: float) -> Array:
     """The pairs of nodes at most `length` apart, in an order that no library version changes."""
+    from scipy.spatial import KDTree
+
     tree, nodes = KDTree(positions), len(positions)
     sample = positions[:: max(1, nodes // 256)]
     around = tree.query_ball_point(sample, length * RIM, return_length=True).mean() - 1
@@ -39,6 +40,8 @@ def pairs_in_crowds(positions: Array, endpoints: Array, radii: Array) -> int:
 
 def usual_length(positions: Array) -> float:
     """The length within which half of the nodes have four neighbours, or all the others."""
+    from scipy.spatial import KDTree
+
     sample = positions[:: max(1, len(positions) // 1024)]
     distances, _ = KDTree(positions).query(sample, [min(5, len(positions))])
     return float(np.quantile(distances, 0.5, method="higher"))
