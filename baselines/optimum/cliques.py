@@ -14,7 +14,7 @@ _WORK_BETWEEN_CLOCKS = 20_000_000
 _WORK_IN_ALL = 200_000_000
 _WORK_PER_REQUEST = 20_000
 # Cliques that start at one request: many, until the listing has grown large.
-_MANY_EACH, _FEW_EACH = 400, 16
+_MANY_EACH, _FEW_EACH = 1_000, 16
 _LARGE_LISTING, _ENTRIES_PER_REQUEST = 40_000, 100
 
 

@@ -47,7 +47,7 @@ class _Plan:
     frontier_share: float = 290  # seconds for each solver
 
 
-_QUICK = _Plan(limit=2, slot_limit=1, seeds=1, shrink=10, frontier_sizes=(8,))
+_QUICK = _Plan(limit=1, slot_limit=0.5, seeds=1, shrink=10, frontier_sizes=(8,))
 
 
 def measure(quick: bool) -> Iterator[Measurement]:

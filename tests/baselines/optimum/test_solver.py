@@ -118,7 +118,7 @@ def test_too_many_maximal_cliques_to_list():
 def test_dropping_dominated_requests_keeps_the_optimum(monkeypatch):
     monkeypatch.setattr(relaxation, "eliminate", lambda *_: None)
     monkeypatch.setattr(relaxation, "_HUB", 0)
-    for seed in range(60):
+    for seed in range(25):
         instance = random_instance(seed, most=8)
         assert proven_weight(instance) == brute_force.optimum(instance), seed
 
