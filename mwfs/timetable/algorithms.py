@@ -1,5 +1,6 @@
 """`greedy` and `improved`."""
 
+from mwfs import clock
 from mwfs.algorithms import algorithm
 from mwfs.guarantee import Guarantee, Origin
 from mwfs.model.instance import Instance
@@ -38,8 +39,10 @@ def improved(instance: Instance, settings: Settings) -> Solution:
     >>> improved(Instance.from_conflicts([0.1, 1], [2, 10], [(0, 1)])).weight
     10.0
     """
-    deadline = Deadline(settings.time_limit)
+    began = clock.now()
     floor, order = general_ordering(instance).schedule, by_weight_per_demand(instance)
+    # As much time again is kept back, since checking the result can take that long.
+    deadline = Deadline(settings.time_limit - 2 * (clock.now() - began))
     best, complete = filled(instance, order, None, deadline), True
     if len(served(best)) < len(instance) and not deadline.passed:
         found = improve(instance, seed=settings.seed, effort=settings.effort, deadline=deadline)

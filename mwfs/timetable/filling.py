@@ -66,8 +66,7 @@ def _divide(
     wanted: Array, table: Array, row: int, later: Array, free: Array, taken: Array
 ) -> tuple[int, int]:
     """Cut `wanted` into what the rows linked from `row` leave free and take. Returns the sizes."""
-    frees = takens = np.int64(0)
-    busy_until = 0
+    frees = takens = busy_until = 0
     for i in range(len(wanted)):
         now, end = wanted[i, _START], wanted[i, _END]
         while now < end:

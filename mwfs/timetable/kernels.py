@@ -4,7 +4,7 @@ Time is cut into slots, `BITS` to a word. A cell is one word of one channel, and
 holds a few pieces: each is a cell and a mask of its slots. So memory does not grow with λ.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.extending import register_jitable
@@ -23,6 +23,8 @@ _STEPS_PER_MOVE = 2_000  # a longer move counts as several, so dense instances t
 
 # As `kernel_part`, for code that allocates nothing: counting references would take a third longer.
 _part = register_jitable(_nrt=False, error_model="numpy", forceinline=True)
+# Stored numbers are unsigned. Passed on as they are, they would compile each part twice.
+_signed: Any = np.int64
 
 
 class Table(NamedTuple):
@@ -81,7 +83,7 @@ def _random(state: Array) -> float:
 
 @_part
 def _degree(t: Table, a: int) -> int:
-    return np.int64(t.indptr[a + 1]) - np.int64(t.indptr[a])
+    return _signed(t.indptr[a + 1]) - _signed(t.indptr[a])
 
 
 @_part
@@ -102,8 +104,11 @@ def _copy(t: Table, a: int, source: int, target: int) -> None:
 
 
 @_part
-def _place(t: Table, a: int) -> int:
-    """Give a its earliest free slots, channel by channel, or nothing. Returns the steps taken."""
+def _place(t: Table, a: int, skipped: float) -> int:
+    """Give a its earliest free slots, channel by channel, or nothing. Returns the steps taken.
+
+    The first channels, a share `skipped` of all, are tried last.
+    """
     words, need, room = len(t.unused), t.needs[a], 0
     for word in range(words):
         t.unused[word] = t.idle[t.endpoints[a, 0], word] & t.idle[t.endpoints[a, 1], word]
@@ -117,11 +122,12 @@ def _place(t: Table, a: int) -> int:
         t.taken[cell] = 0
     for entry in range(t.indptr[a], t.indptr[a + 1]):
         b = t.indices[entry]
-        steps += 1 + np.int64(t.counts[NOW, b])
+        steps += 1 + _signed(t.counts[NOW, b])
         for piece in range(t.first[b], t.first[b] + t.counts[NOW, b]):
             t.taken[t.cells[NOW, piece]] |= t.masks[NOW, piece]
-    piece = np.int64(t.first[a])
-    for cell in range(cells):
+    piece, shift = _signed(t.first[a]), int(skipped * (cells // words)) * words
+    for step in range(shift, shift + cells):
+        cell = step - cells if step >= cells else step
         word = t.word_of[cell]
         free = t.unused[word] & ~t.taken[cell]
         if free:
@@ -144,7 +150,7 @@ def insert(t: Table, order: Array) -> None:
     """Place each request of `order` that fits, and call the result the best."""
     for a in order:
         if not t.counts[NOW, a]:
-            _place(t, a)
+            _place(t, a, 0.0)
         _copy(t, a, NOW, BEST)
 
 
@@ -162,7 +168,7 @@ def _enlist(t: Table, w: Walk, a: int, start: int, end: int) -> None:
 
 
 @_part
-def _force(t: Table, w: Walk, a: int) -> tuple[int, int]:
+def _force(t: Table, w: Walk, a: int, scatter: bool) -> tuple[int, int]:
     """Lift random neighbours until a fits. Returns the size of the move and the steps taken."""
     _enlist(t, w, a, 0, 0)
     size, steps, end = 1, 0, len(w.moved)
@@ -174,12 +180,12 @@ def _force(t: Table, w: Walk, a: int) -> tuple[int, int]:
     while not t.counts[NOW, a]:
         for _ in range(min(batch, end - start)):
             drawn = start + int(_random(w.random) * (end - start))
-            b, w.moved[drawn] = np.int64(w.moved[drawn]), w.moved[start]
+            b, w.moved[drawn] = _signed(w.moved[drawn]), w.moved[start]
             _enlist(t, w, b, 1, size)
             _toggle(t, b)
             t.counts[NOW, b] = 0
             size, start = size + 1, start + 1
-        steps += _place(t, a)
+        steps += _place(t, a, scatter * _random(w.random))
         batch = max(batch, size // 2)
     return size, steps + _degree(t, a)
 
@@ -197,7 +203,7 @@ def _add(total: Array, value: float) -> None:
 def _settle(t: Table, w: Walk, size: int, keep: bool) -> None:
     """End a move: keep it or take it back."""
     for i in range(size):
-        a = np.int64(w.moved[i])
+        a = _signed(w.moved[i])
         w.in_move[a] = False
         if not keep:
             _toggle(t, a)
@@ -212,7 +218,7 @@ def _settle(t: Table, w: Walk, size: int, keep: bool) -> None:
             w.stale_list[w.stale_list[0]] = a
     if w.lead[0] + w.lead[1] > 0:
         for i in range(1, w.stale_list[0] + 1):
-            _copy(t, np.int64(w.stale_list[i]), NOW, BEST)
+            _copy(t, _signed(w.stale_list[i]), NOW, BEST)
             w.stale[w.stale_list[i]] = False
         w.lead[0] = w.lead[1] = w.stale_list[0] = 0
 
@@ -220,26 +226,28 @@ def _settle(t: Table, w: Walk, size: int, keep: bool) -> None:
 @_part
 def _move(t: Table, w: Walk, a: int, heat: float) -> int:
     """Force a in, put back what fits, and offer the room of the rest to their neighbours."""
-    lifted, steps = _force(t, w, a)
+    # Low channels first packs tightly, but some timetables can only be reached from other starts.
+    scatter = _random(w.random) < 0.5
+    lifted, steps = _force(t, w, a, scatter)
     gained, lost, losers, reach = t.values[a], 0.0, 0, 0
     for i in range(1, lifted):
-        b = np.int64(w.moved[i])
-        steps += _place(t, b)
+        b = _signed(w.moved[i])
+        steps += _place(t, b, scatter * _random(w.random))
         if not t.counts[NOW, b]:
             lost, losers = lost + t.values[b], losers + 1
             reach += _degree(t, b)
     size, stride = lifted, 1 + reach // (4 * _MOST_TRIED)
     for i in range(1, lifted):
-        b = np.int64(w.moved[i])
+        b = _signed(w.moved[i])
         if not t.counts[NOW, b]:
             offset = int(_random(w.random) * stride)
             for entry in range(t.indptr[b] + offset, t.indptr[b + 1], stride):
-                c = np.int64(t.indices[entry])
+                c = _signed(t.indices[entry])
                 if not t.counts[NOW, c] and not w.in_move[c]:
                     _enlist(t, w, c, lifted, size)
                     size += 1
     for i in range(lifted, min(size, lifted + _MOST_TRIED)):
-        steps += _place(t, np.int64(w.moved[i]))
+        steps += _place(t, _signed(w.moved[i]), scatter * _random(w.random))
         if t.counts[NOW, w.moved[i]]:
             gained += t.values[w.moved[i]]
     keep = gained - lost >= heat * np.log(_random(w.random)) * lost / max(losers, 1)

@@ -19,8 +19,8 @@ from mwfs.timetable.timetable import Timetable
 _IMPROVE_MOVES, _FIT_MOVES = 150, 30
 # Below this many requests there is less to explore, and each gets fewer moves.
 _SMALL = 24
-# Turning a timetable into a checked result costs up to this many times what building it did.
-_FINISHING = 4
+# Turning a timetable into a full schedule costs up to this many times what building it did.
+_FINISHING = 2
 
 
 @dataclass(frozen=True, eq=False)

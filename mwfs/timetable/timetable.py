@@ -14,7 +14,7 @@ from mwfs.timetable.layout import Layout
 _SPARE_PIECES = 12
 _MOVES_PER_STAGE = 2_000  # some milliseconds between looks at the clock
 # The loss that a move survives with chance 1/e, as a share of the weight of a request it drops.
-_HOT, _COLD = 0.15, 0.02
+_HOT, _COLD = 0.2, 0.02
 
 
 class Timetable:
