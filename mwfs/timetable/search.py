@@ -78,17 +78,10 @@ def fit(
 
 
 def improve(
-    instance: Instance,
-    start: ArrayLike = (),
-    *,
-    seed: int = 0,
-    effort: float = 1.0,
-    deadline: Deadline | None = None,
+    instance: Instance, *, seed: int = 0, effort: float = 1.0, deadline: Deadline | None = None
 ) -> Solution:
-    """Local search over all requests, from as much of the selection `start` as fits."""
-    order, start = by_weight_per_demand(instance), np.asarray(start, np.int64)
-    if len(start):
-        order = np.concatenate([smallest_last_order(instance, start), order])
+    """Local search over all requests, from their insertion by weight per demand."""
+    order = by_weight_per_demand(instance)
     return _search(instance, order, effort * _IMPROVE_MOVES, seed, deadline)
 
 

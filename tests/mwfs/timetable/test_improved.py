@@ -181,12 +181,6 @@ def test_a_complete_result_owes_nothing_to_the_time_limit(monkeypatch):
     assert all(list(found.schedule) == unhurried for found in results if found.complete)
 
 
-def test_a_start_is_scheduled_first():
-    instance = clique([0.1, 1], [2, 10])
-    assert improve(instance, effort=0).weight == 2
-    assert improve(instance, [1], effort=0).weight == 10
-
-
 def test_fit_schedules_what_it_says():
     for seed in range(60):
         instance = random_instance(seed)
