@@ -39,7 +39,7 @@ def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser("python -m experiments.hunt.atlas", description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument(
-        "--seconds", type=float, default=720, help="of hunting, over all cells and workers"
+        "--seconds", type=float, default=880, help="of hunting, over all cells and workers"
     )
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seed", type=int, default=0, help="of the hunts")

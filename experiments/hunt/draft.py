@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from experiments.hunt.graphs import compress
 from experiments.hunt.space import RESOLUTION, Model, Space
@@ -67,7 +66,7 @@ class Draft:
     def copy(self) -> "Draft":
         return Draft(*[array.copy() for array in vars(self).values()])
 
-    def keep(self, requests: ArrayLike) -> None:
+    def keep(self, requests: list[int]) -> None:
         """Keep these requests, in this order. One that is named twice is copied."""
         for name, array in vars(self).items():
             setattr(self, name, array.take(requests, axis=0))

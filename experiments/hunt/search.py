@@ -125,7 +125,9 @@ class Search:
         random = self._random
         light, heavy, _ = self._elites.values()
         pairs = [(a, b) for a in light for b in heavy]
-        a, b = max(pairs, key=lambda pair: _promise(*pair, space) * random.uniform(0.85, 1))
+        a, b = max(
+            pairs, key=lambda pair: _promise(pair[0], pair[1], space) * random.uniform(0.85, 1)
+        )
         both = a.beside(b)
         while len(both) > space.requests:
             both.drop(int(np.argmin(both.weights * (0.1 + both.rival + 1e6 * both.chosen))))
