@@ -159,6 +159,8 @@ def _failure(error: BaseException) -> Failed:
         return Failed(Status.INVALID, str(error))
     if isinstance(error, InputError):
         return Failed(Status.ERROR, str(error), is_bad_input=True)
+    if isinstance(error, TimeoutError):
+        return Failed(Status.TIMEOUT, str(error))
     status = Status.MEMORY if isinstance(error, MemoryError) else Status.ERROR
     return Failed(status, plugins.describe(error))
 
