@@ -30,3 +30,6 @@ check: install
 
 benchmark: install
 	$(BIN)/mwfs benchmark $(TOPICS)
+
+reports: install
+	$(BIN)/python -m experiments.evaluation
