@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from mwfs import clock
 from mwfs.compiled import Array
 from mwfs.settings import Deadline
 
@@ -28,12 +30,16 @@ class Outcome:
     bound: float | None = None  # on the objective, in its own sense
 
 
+def library() -> ModuleType:
+    """CP-SAT's module. Importing it takes longer than many solves, and is nobody's time."""
+    return clock.imported("ortools.sat.python.cp_model")
+
+
 def run_cpsat(
     model: "CpModel", deadline: Deadline, *, seed: int = 0, threads: int = 1, **parameters: Any
 ) -> Outcome:
     """Solve to a zero gap or until the deadline. `parameters` are those of `SatParameters`."""
-    from ortools.sat.python import cp_model
-
+    cp_model = library()
     if deadline.passed:
         return Outcome()
     solver = cp_model.CpSolver()

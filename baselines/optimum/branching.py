@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from baselines.cpsat import run_cpsat
+from baselines.cpsat import library, run_cpsat
 from baselines.optimum.rows import Rows
 from mwfs.compiled import Array
 from mwfs.settings import Deadline
@@ -70,11 +70,9 @@ def branch(gains: Array, rows: Rows, deadline: Deadline, hint: Array | None = No
 
 def _parameters() -> dict[str, Any]:
     """Branch as a MILP solver does: on these knapsack rows, reasoning on clauses earns little."""
-    from ortools.sat.python.cp_model import PSEUDO_COST_SEARCH
-
     return {
         "linearization_level": 2,
-        "search_branching": PSEUDO_COST_SEARCH,
+        "search_branching": library().PSEUDO_COST_SEARCH,
         "cp_model_probing_level": 0,
         "symmetry_level": 0,
         "use_sat_inprocessing": False,
@@ -83,9 +81,7 @@ def _parameters() -> dict[str, Any]:
 
 
 def _model(count: int, rows: Rows) -> tuple[Any, list[Any]]:
-    from ortools.sat.python.cp_model import CpModel
-
-    model = CpModel()
+    model = library().CpModel()
     variables = [model.new_bool_var("") for _ in range(count)]
     members, sizes = rows.members.tolist(), rows.sizes.tolist()
     for row, limit in enumerate(rows.limits.tolist()):
@@ -97,6 +93,4 @@ def _model(count: int, rows: Rows) -> tuple[Any, list[Any]]:
 
 
 def _weighted_sum(variables: list[Any], coefficients: Array) -> Any:
-    from ortools.sat.python.cp_model import LinearExpr
-
-    return LinearExpr.weighted_sum(variables, coefficients.tolist())
+    return library().LinearExpr.weighted_sum(variables, coefficients.tolist())

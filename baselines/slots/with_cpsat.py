@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from baselines.cpsat import Outcome, run_cpsat
+from baselines.cpsat import Outcome, library, run_cpsat
 from baselines.slots.program import Program
 from mwfs.compiled import Array
 from mwfs.settings import Deadline, Settings
@@ -27,9 +27,7 @@ _PARAMETERS = {
 def solve_with_cpsat(
     program: Program, objective: Array, start: Array, settings: Settings, deadline: Deadline
 ) -> Outcome:
-    from ortools.sat.python.cp_model import CpModel
-
-    model, time_at_first = CpModel(), deadline.remaining
+    model, time_at_first = library().CpModel(), deadline.remaining
     _add_variables(model, program.highest)
     if not _add_rows(model, program, Deadline(time_at_first / 3)):
         logging.getLogger("mwfs").warning("the slot model could not be given to CP-SAT in time")

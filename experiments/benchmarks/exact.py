@@ -19,7 +19,6 @@ import statistics
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
-from importlib import import_module
 from pathlib import Path
 
 import baselines
@@ -52,8 +51,6 @@ _QUICK = _Plan(limit=1, slot_limit=0.5, seeds=1, shrink=10, frontier_sizes=(8,))
 
 def measure(quick: bool) -> Iterator[Measurement]:
     plan = _QUICK if quick else _Plan()
-    # So that no measured call imports CP-SAT.
-    import_module("ortools.sat.python.cp_model")
     yield from _against_slots(plan)
     yield _thousand(plan)
     yield _dense(plan)
