@@ -7,9 +7,8 @@ holds a few pieces: each is a cell and a mask of its slots. So memory does not g
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
-from mwfs.compiled import Array, kernel
+from mwfs.compiled import Array, inlined_part, kernel
 
 BITS = 63  # the sign bit stays clear
 # The layers of a table: the state now, before the move under way, and at its heaviest so far.
@@ -21,8 +20,6 @@ _MOST_PASSED = 128  # in the queue of a move: sorting all of a hub's neighbours 
 _NOISE = 0.6  # the share of its merit that a request may lose in the draw for its turn
 _STEPS_PER_MOVE = 2_000  # a longer move counts as several, so dense instances take bounded time
 
-# As `kernel_part`, for code that allocates nothing: counting references would take a third longer.
-_part = register_jitable(_nrt=False, error_model="numpy", forceinline=True)
 # Stored numbers are unsigned. Passed on as they are, they would compile each part twice.
 _signed: Any = np.int64
 
@@ -56,7 +53,7 @@ class Walk(NamedTuple):
     in_move: Array  # [request]
 
 
-@_part
+@inlined_part
 def _ones(mask: int) -> int:
     x = np.uint64(mask)  # LLVM knows this idiom and emits one instruction
     x = x - ((x >> np.uint64(1)) & np.uint64(0x5555555555555555))
@@ -65,7 +62,7 @@ def _ones(mask: int) -> int:
     return int((x * np.uint64(0x0101010101010101)) >> np.uint64(56))
 
 
-@_part
+@inlined_part
 def _lowest(mask: int, count: int) -> int:
     """The lowest `count` bits of a mask that has more."""
     width = 0
@@ -74,19 +71,19 @@ def _lowest(mask: int, count: int) -> int:
     return mask & ((1 << width) - 1)
 
 
-@_part
+@inlined_part
 def _random(state: Array) -> float:
     """Uniform in (0, 1), by Knuth's linear congruence."""
     state[0] = state[0] * 6364136223846793005 + 1442695040888963407
     return (((state[0] >> 32) & 0xFFFFFFFF) + 0.5) / 2**32
 
 
-@_part
+@inlined_part
 def _degree(t: Table, a: int) -> int:
     return _signed(t.indptr[a + 1]) - _signed(t.indptr[a])
 
 
-@_part
+@inlined_part
 def _toggle(t: Table, a: int) -> None:
     """Mark a's pieces at its endpoints, or unmark them."""
     for piece in range(t.first[a], t.first[a] + t.counts[NOW, a]):
@@ -95,7 +92,7 @@ def _toggle(t: Table, a: int) -> None:
         t.idle[t.endpoints[a, 1], word] ^= t.masks[NOW, piece]
 
 
-@_part
+@inlined_part
 def _copy(t: Table, a: int, source: int, target: int) -> None:
     t.counts[target, a] = t.counts[source, a]
     for piece in range(t.first[a], t.first[a] + t.counts[source, a]):
@@ -103,7 +100,7 @@ def _copy(t: Table, a: int, source: int, target: int) -> None:
         t.masks[target, piece] = t.masks[source, piece]
 
 
-@_part
+@inlined_part
 def _place(t: Table, a: int, skipped: float) -> int:
     """Give a its earliest free slots, channel by channel, or nothing. Returns the steps taken.
 
@@ -154,7 +151,7 @@ def insert(t: Table, order: Array) -> None:
         _copy(t, a, NOW, BEST)
 
 
-@_part
+@inlined_part
 def _enlist(t: Table, w: Walk, a: int, start: int, end: int) -> None:
     """Add a to the move, whose part from `start` to `end` is sorted by noisy merit."""
     _copy(t, a, NOW, BEFORE)
@@ -167,7 +164,7 @@ def _enlist(t: Table, w: Walk, a: int, start: int, end: int) -> None:
     w.moved[end], w.keys[end] = a, key
 
 
-@_part
+@inlined_part
 def _force(t: Table, w: Walk, a: int, scatter: bool) -> tuple[int, int]:
     """Lift random neighbours until a fits. Returns the size of the move and the steps taken."""
     _enlist(t, w, a, 0, 0)
@@ -190,7 +187,7 @@ def _force(t: Table, w: Walk, a: int, scatter: bool) -> tuple[int, int]:
     return size, steps + _degree(t, a)
 
 
-@_part
+@inlined_part
 def _add(total: Array, value: float) -> None:
     """Knuth's two-sum, so that a weight of 1e-6 still counts after one of 1e12 came and went."""
     rounded = total[0] + value
@@ -199,7 +196,7 @@ def _add(total: Array, value: float) -> None:
     total[0] = rounded
 
 
-@_part
+@inlined_part
 def _settle(t: Table, w: Walk, size: int, keep: bool) -> None:
     """End a move: keep it or take it back."""
     for i in range(size):
@@ -223,7 +220,7 @@ def _settle(t: Table, w: Walk, size: int, keep: bool) -> None:
         w.lead[0] = w.lead[1] = w.stale_list[0] = 0
 
 
-@_part
+@inlined_part
 def _move(t: Table, w: Walk, a: int, heat: float) -> int:
     """Force a in, put back what fits, and offer the room of the rest to their neighbours."""
     # Low channels first packs tightly, but some timetables can only be reached from other starts.
