@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from baselines.optimum.rows import Rows
+from baselines.optimum.workload import watch
 from mwfs.compiled import INT64_ROOM, Array
 from mwfs.settings import Deadline
 
@@ -12,7 +13,7 @@ _MOST_COMPARED = 3_000
 
 
 def reduced(gains: Array, rows: Rows, deadline: Deadline) -> tuple[Array, Rows]:
-    """The items that are left, and rows over them, with the same optimum.
+    """The items that are left, and rows over them, with the same optimum. Raises `OutOfTime`.
 
     An item dominates another if it gains no less and takes no more of any row. Swapping shows that
     some best set holds all the dominators of each of its items. So an item goes if it does not fit
@@ -25,12 +26,13 @@ def reduced(gains: Array, rows: Rows, deadline: Deadline) -> tuple[Array, Rows]:
     sizes = np.zeros((len(rows), n), np.int64)
     sizes[rows.owners, rows.members] = rows.sizes
     ranks = np.unique(gains, return_inverse=True)[1]
-    while not deadline.passed:
+    while True:
         tight = sizes.sum(axis=1) > limits
         sizes, limits = sizes[tight], limits[tight]
-        implied = _at_most(sizes, -limits).any(axis=1)
+        implied = _at_most(sizes, -limits, deadline).any(axis=1)
         sizes, limits = sizes[~implied], limits[~implied]
-        dominators = sparse.csr_array(_at_most(sizes.T, -ranks[items]).T).astype(np.int64)
+        dominates = _at_most(sizes.T, -ranks[items], deadline)
+        dominators = sparse.csr_array(dominates.T).astype(np.int64)
         crowded = (dominators @ sizes.T + sizes.T > limits).any(axis=1)
         if not crowded.any():
             break
@@ -41,11 +43,12 @@ def reduced(gains: Array, rows: Rows, deadline: Deadline) -> tuple[Array, Rows]:
     return items, Rows(indptr, np.ascontiguousarray(members), sizes[owners, members], limits[used])
 
 
-def _at_most(vectors: Array, keys: Array) -> Array:
+def _at_most(vectors: Array, keys: Array, deadline: Deadline) -> Array:
     """Flags (i, j) where i is nowhere above j, keys included. Of two equals the first is less."""
     support = (vectors > 0).astype(np.float32)
     below = (support @ support.T == support.sum(axis=1)[:, None]) & (keys[:, None] <= keys)
     for i, vector in enumerate(vectors):
+        watch(deadline)
         others, places = np.flatnonzero(below[i]), np.flatnonzero(vector)
         below[i, others] = (vector[places] <= vectors[others[:, None], places]).all(axis=1)
     return below & ~np.tril(below.T)

@@ -1,5 +1,7 @@
 """Each way to solve or bound rows, against trying every set."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,8 @@ from baselines.optimum.branching import branch
 from baselines.optimum.dominance import reduced
 from baselines.optimum.elimination import eliminate
 from baselines.optimum.rows import Rows
+from baselines.optimum.workload import OutOfTime
+from mwfs import clock
 from mwfs.settings import Deadline
 
 ITEMS = 12
@@ -48,6 +52,14 @@ def test_dominance_keeps_the_optimum():
         assert optimum(gains[left], fewer) == optimum(gains, rows)
         dropped += ITEMS - len(left)
     assert dropped > 100
+
+
+def test_dominance_stops_in_the_middle_of_a_comparison(monkeypatch):
+    hub = Rows.single(np.arange(100), np.arange(1, 101), 100)
+    # Each look at the clock takes a second.
+    monkeypatch.setattr(clock, "now", itertools.count().__next__)
+    with pytest.raises(OutOfTime):
+        reduced(np.arange(1, 101), hub, Deadline(50))
 
 
 @pytest.mark.parametrize("blocks", [(), (4,), (7,)])
