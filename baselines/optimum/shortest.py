@@ -13,7 +13,7 @@ from baselines.optimum.scheduling import Scheduler, Verdict
 from baselines.optimum.workload import Obstacle, OutOfTime, Workload
 from mwfs import InputError, Instance, InvalidSchedule, Schedule, Settings
 from mwfs.checker import check_schedule, check_selection
-from mwfs.compiled import Array, exact_integers
+from mwfs.compiled import INT64_ROOM, Array, exact_integers
 from mwfs.paper.scheduler import smallest_last_schedule
 from mwfs.settings import Deadline
 
@@ -53,7 +53,7 @@ def shortest_schedule(
         raise InputError(str(error)) from None
     if not len(members):
         return ShortestSchedule(Fraction(0), Fraction(0), Schedule.of(), {})
-    schedule = smallest_last_schedule(instance, members)
+    schedule = _greedy(instance, members)
     worst = Obstacle(members[[instance.ticks[members].argmax()]], np.ones(1, object), 1)
     # Each obstacle to the length proven so far proves a greater one.
     with suppress(OutOfTime):
@@ -68,6 +68,25 @@ def shortest_schedule(
     prices = sorted(zip(worst.requests.tolist(), worst.prices, strict=True))
     priced = {request: Fraction(price, worst.most) for request, price in prices}
     return ShortestSchedule(lower, schedule.length, schedule, priced)
+
+
+def _greedy(instance: Instance, members: Array) -> Schedule:
+    """The smallest-last schedule, which cannot be cut short and so must never run uncompiled.
+
+    Demands too long for 64 bits are rounded up for it, and their air time is trimmed afterwards.
+    """
+    if not instance.ticks.dtype.hasobject:
+        return smallest_last_schedule(instance, members)
+    most_ticks = INT64_ROOM // (2 * instance.channels * (len(instance) + 1))
+    step = -(-instance.resolution // most_ticks)
+    ticks = -(-instance.ticks // step)
+    coarse = replace(instance, ticks=ticks, resolution=-(-instance.resolution // step))
+    found = smallest_last_schedule(coarse, members)
+    starts, ends = (times.astype(object) * step for times in (found.starts, found.ends))
+    # The excess is less than a step, so any one transmission can give it up.
+    served, first = np.unique(found.requests, return_index=True)
+    ends[first] -= (ticks * step - instance.ticks)[served]
+    return Schedule(found.requests, found.channels, starts, ends, instance.resolution)
 
 
 def _within(length: Fraction, instance: Instance, members: Array, deadline: Deadline) -> Verdict:
@@ -112,7 +131,7 @@ def schedule_selection(
     """
     deadline = Deadline(Settings(time_limit=time_limit).time_limit)
     members = check_selection(instance, selected)
-    quick, scheduler = smallest_last_schedule(instance, members), Scheduler(Workload.of(instance))
+    quick, scheduler = _greedy(instance, members), Scheduler(Workload.of(instance))
     try:
         verdict = quick if quick.length <= 1 else scheduler.decide(members, deadline)
     except OutOfTime:

@@ -4,6 +4,7 @@ from fractions import Fraction
 import pytest
 
 from baselines import schedule_selection, shortest_schedule
+from baselines.optimum import shortest
 from mwfs import InputError, Instance, InvalidSchedule, clock
 from mwfs.checker import check_schedule
 from tests.support import brute_force
@@ -46,6 +47,21 @@ def test_both_ends_are_proven_wherever_the_time_runs_out(monkeypatch):
         assert found.lower <= Fraction(5, 4) <= found.upper
         assert_both_proofs(instance, range(5), found)
     assert {found.lower == found.upper for found in results} == {True, False}
+
+
+@pytest.mark.parametrize("resolution", [10**18, 10**40])
+def test_long_demands_get_a_compiled_start_and_their_exact_air_time(monkeypatch, resolution):
+    greedy, dtypes = shortest.smallest_last_schedule, []
+
+    def watched(instance, members):
+        dtypes.append(instance.ticks.dtype)
+        return greedy(instance, members)
+
+    monkeypatch.setattr(shortest, "smallest_last_schedule", watched)
+    ticks = [1, resolution, resolution - 1, resolution // 3, resolution // 7]
+    instance = Instance.from_conflicts(ticks, 1, ring(5), channels=2, resolution=resolution)
+    assert_both_proofs(instance, range(5), shortest_schedule(instance, time_limit=1e-9))
+    assert dtypes == ["int64"]
 
 
 def test_no_requests_take_no_time():
