@@ -19,7 +19,7 @@ def main(argv: list[str]) -> int:
     parser.add_argument(
         "--page", type=Path, metavar="FILE", help="also rewrite these topics in a Markdown page"
     )
-    options = parser.parse_args(argv)
+    options = parser.read(argv)
     for topic in options.topics:
         if topic not in TOPICS:
             parser.error(f"there is no topic {topic!r}. Choose from {', '.join(TOPICS)}")

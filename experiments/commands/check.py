@@ -17,7 +17,7 @@ def main(argv: list[str]) -> int:
         metavar="SOLUTION",
         help="a solution (.json), or a table with the columns request, channel, start and end",
     )
-    arguments = parser.parse_args(argv)
+    arguments = parser.read(argv)
 
     from mwfs import check
     from mwfs.formats import read_solution

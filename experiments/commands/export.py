@@ -15,7 +15,13 @@ def main(argv: list[str]) -> int:
         "mwfs export instance.json --to model.lp --slots 20",
     )
     parser.add_argument(
-        "--to", required=True, type=Path, metavar="PATH", help="the file to write: .lp or .mps"
+        "--to",
+        "-o",
+        "--output",
+        required=True,
+        type=Path,
+        metavar="PATH",
+        help="the file to write: .lp or .mps",
     )
     parser.add_argument(
         "--slots",
@@ -24,7 +30,7 @@ def main(argv: list[str]) -> int:
         help="the number of slots (default: the demands' common denominator; 120 above 1,000)",
     )
     add_input_options(parser)
-    options = parser.parse_args(argv)
+    options = parser.read(argv)
 
     from baselines.slots.grid import Grid
     from baselines.slots.writing import SUFFIXES, write_model

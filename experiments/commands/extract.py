@@ -16,9 +16,9 @@ def main(argv: list[str]) -> int:
     parser.add_argument("folder", type=Path, metavar="DIR", help="a study's folder")
     parser.add_argument("row", metavar="ROW", help="its `row` in results.csv, or how that begins")
     parser.add_argument(
-        "--output", type=Path, metavar="DIR", help="where to write (default: DIR/rows/ROW)"
+        "-o", "--output", type=Path, metavar="DIR", help="where to write (default: DIR/rows/ROW)"
     )
-    options = parser.parse_args(argv)
+    options = parser.read(argv)
 
     from experiments.sweep.loading import open_study
     from mwfs import InputError, formats

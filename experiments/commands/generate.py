@@ -25,6 +25,8 @@ def main(argv: list[str]) -> int:
     config, *others = compose_jobs("run", argv, RunConfig).jobs
     if others:
         raise InputError(f"generate writes one instance, but these keys give {len(others) + 1}")
+    if config.seed is None and any(key.startswith("seeds=") for key in argv):
+        logging.getLogger("mwfs").warning("generate ignores seeds=: this is seed=0")
     source, _, _ = source_of(config)
     instance = source.instance(config.seed or 0)
     if config.output is None:

@@ -19,6 +19,7 @@ def main(argv: list[str]) -> int:
     )
     parser.add_argument("folders", nargs="+", type=Path, metavar="DIR", help="a study's folder")
     parser.add_argument(
+        "-o",
         "--output",
         type=Path,
         metavar="DIR",
@@ -30,8 +31,10 @@ def main(argv: list[str]) -> int:
         ("--value", "NAME,…", f"what to show (default: all; with --columns, mean): {_VALUES}"),
     ):
         parser.add_argument(flag, type=_names, action="extend", metavar=metavar, help=meaning)
-    parser.add_argument("--no-figures", action="store_true", help="draw nothing, which is quicker")
-    options = parser.parse_args(argv)
+    parser.add_argument(
+        "--no-figures", action="store_true", help="draw nothing, and remove the earlier figures"
+    )
+    options = parser.read(argv)
 
     from rich.console import Console
 

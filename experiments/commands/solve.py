@@ -27,7 +27,7 @@ notices = logging.getLogger("mwfs")
 
 
 def main(argv: list[str]) -> int:
-    arguments = _parser().parse_args(argv)
+    arguments = _parser().read(argv)
 
     from experiments.catalogue import find_algorithm, is_built_in, run_algorithm
     from experiments.commands.guards import PluginFailed, plugin_guard, printing_to_stderr
@@ -37,7 +37,9 @@ def main(argv: list[str]) -> int:
     settings = Settings(**given)
     _check_destinations(arguments)
     with printing_to_stderr():
-        algorithm = find_algorithm(arguments.algorithm, arguments.plugin)
+        algorithm = find_algorithm(arguments.algorithm or "exact", arguments.plugin)
+        if arguments.plugin and not arguments.algorithm:
+            notices.warning("this runs exact: choose a plug-in's algorithm with -a NAME")
         for name in sorted(given.keys() - {"time_limit", *algorithm.reads}):
             notices.warning(f"{algorithm.name} does not use --{name}")
         instance = read_input(arguments)
@@ -69,7 +71,6 @@ def _parser() -> Parser:
     parser.add_argument(
         "-a",
         "--algorithm",
-        default="exact",
         metavar="NAME",
         help="exact (the default), improved, greedy, knapsack, slot_cpsat, slot_milp, "
         "{light,heavy,general}_{ordering,orientation}, or a plug-in's",

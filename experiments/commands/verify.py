@@ -19,7 +19,7 @@ _notices = logging.getLogger("mwfs")
 
 
 def main(argv: list[str]) -> int:
-    options = _parser().parse_args(argv)
+    options = _parser().read(argv)
 
     from mwfs import InputError
 
@@ -29,6 +29,11 @@ def main(argv: list[str]) -> int:
         )
     if not options.file.is_dir():
         return _verify_file(options)
+    from experiments.sweep.store import FOLDER
+
+    witness = options.file / "witness.json"
+    if witness.is_file() and not (options.file / FOLDER).is_dir():
+        raise InputError(f"{options.file} holds a hunt, not a study: name {witness}")
     for name, value in vars(options).items():
         if name not in _FOR_A_STUDY and value is not None and value is not False:
             flag = "--" + name.replace("_", "-")
@@ -58,7 +63,7 @@ def _parser() -> Parser:
         metavar="NAME",
         help="what to run (repeatable; default: every algorithm that claims a bound)",
     )
-    file.add_argument("--plugin", action="append", metavar="FILE", help="your own algorithms")
+    file.add_argument("--plugin", action="append", metavar="PATH", help="a file of your algorithms")
     file.add_argument(
         "--solution",
         action="append",

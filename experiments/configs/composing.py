@@ -27,7 +27,13 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import ConfigKeyError, OmegaConfBaseException
 
 import conf
-from experiments.configs.spelling import did_you_mean, explain, respelt
+from experiments.configs.spelling import (
+    did_you_mean,
+    explain,
+    explain_flag,
+    refuse_split_values,
+    respelt,
+)
 from mwfs import InputError
 
 T = TypeVar("T")
@@ -47,7 +53,7 @@ class Plan(Generic[T]):
 
 def compose_jobs(config_name: str, argv: list[str], schema: type[T]) -> Plan[T]:
     """Every job of the command line as a `schema`. A flag such as --help prints and exits."""
-    flags, overrides = _split(argv)
+    flags, overrides = _split(argv, schema)
     takeover = f"++hydra.callbacks.takeover._target_={__name__}.{_Takeover.__name__}"
     try:
         run_hydra(config_name, [*flags, *overrides, takeover], _refuse_rerun)
@@ -102,11 +108,13 @@ def typed(values: dict[str, Any], schema: type[T], group: str = "") -> T:
     return made
 
 
-def _split(argv: list[str]) -> tuple[list[str], list[str]]:
+def _split(argv: list[str], schema: type) -> tuple[list[str], list[str]]:
     """Flags and overrides, which Hydra does not allow to be mixed."""
     parser = get_args_parser()
     parser.prog = "mwfs"
-    parsed = parser.parse_intermixed_args(argv)
+    parsed, unknown = parser.parse_known_intermixed_args(argv)
+    if unknown:
+        raise InputError(explain_flag(argv[argv.index(unknown[0]) :], _keys(schema)))
     flags = [argument for argument in argv if argument not in parsed.overrides]
     if parsed.config_path:
         # Hydra would look for a relative path beside this file.
@@ -115,6 +123,7 @@ def _split(argv: list[str]) -> tuple[list[str], list[str]]:
         flags += ["--info", "all"]
     if parsed.shell_completion:
         return flags, parsed.overrides
+    refuse_split_values(parsed.overrides)
     return flags, [respelt(override) for override in parsed.overrides]
 
 

@@ -4,6 +4,7 @@ import difflib
 import re
 import shlex
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from pathlib import Path
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -37,6 +38,25 @@ def respelt(override: str) -> str:
         f"Hydra cannot read {override!r}. If the value is plain text, quote it twice: "
         + shlex.quote(f'{key}="{value}"')
     )
+
+
+def refuse_split_values(overrides: list[str]) -> None:
+    """The shell cuts `channels=1, 2` in two."""
+    for first, second in pairwise(overrides):
+        if "=" in first and "=" not in second and (first.endswith(",") or second.startswith(",")):
+            key = first.partition("=")[0]
+            raise InputError(f"a space cuts {key}= short: write its values with commas alone")
+
+
+def explain_flag(arguments: list[str], keys: Iterable[str]) -> str:
+    """Advice on arguments that begin with a flag that Hydra lacks, such as `--channels 3`."""
+    flag, _, value = arguments[0].partition("=")
+    if not value and arguments[1:] and not re.search("^-|=", arguments[1]):
+        value = arguments[1]
+    name = "output" if flag == "-o" else flag.lstrip("-").replace("-", "_")
+    close = difflib.get_close_matches(name, list(keys), n=1, cutoff=0.8)
+    advice = f", as in {shlex.quote(f'{close[0]}={value}')}" if close and value else ""
+    return f"there is no option {flag}: this command takes KEY=VALUE{advice}"
 
 
 def _parses(override: str) -> bool:
