@@ -2,6 +2,7 @@
 
 from heapq import heappop, heappush
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -25,6 +26,12 @@ _MOST_NAMED = 40
 _MOST_SHAPES = 20_000
 _MOST_IN_A_FORCE_LAYOUT = 400
 _MOST_RULED = 100
+
+
+class _Label(NamedTuple):
+    name: str
+    place: Array
+    colour: str
 
 
 def save_solution_figure(instance: Instance, solution: Solution, path: str | Path) -> None:
@@ -94,14 +101,25 @@ def _draw_network(
     axes.set_axis_off()
     axes.set_title(title)
     if named:
-        _name_places(axes, [_short(instance.ids[a]) for a in selected], places[selected], points)
+        labels = [_Label(_short(instance.ids[a]), places[a], "black") for a in selected]
+        _name_places(axes, labels + _node_labels(instance, selected), points)
 
 
-def _name_places(axes: Axes, names: list[str], places: Array, points: Array) -> None:
+def _node_labels(instance: Instance, selected: Array) -> list[_Label]:
+    """A table's links often have no ids, so that its owner knows them only by their ends."""
+    ends = np.unique(instance.endpoints[selected])
+    if not instance.geometry or len(ends) > _MOST_NAMED:
+        return []
+    positions, names = instance.geometry.positions, instance.node_ids
+    # A name that mwfs made up would only crowd the picture.
+    return [_Label(_short(names[u]), positions[u], "#666666") for u in ends if names[u] != f"v{u}"]
+
+
+def _name_places(axes: Axes, labels: list[_Label], points: Array) -> None:
     """Write each name above its place or else below it, unless other names are in the way."""
     extent = np.ptp(points, axis=0).max() if len(points) else 0
     taken: list[tuple[float, float, float]] = []
-    for name, place in zip(names, places, strict=True):
+    for name, place, colour in labels:
         x, y = place / (extent or 1) * 175  # in points, roughly
         for lift in (5, -6):
             half = 2 * len(name)
@@ -109,10 +127,11 @@ def _name_places(axes: Axes, names: list[str], places: Array, points: Array) -> 
                 taken.append((x, y + lift, half))
                 axes.annotate(
                     name,
-                    place,
+                    tuple(place),
                     (0, lift),
                     textcoords="offset points",
                     fontsize=6,
+                    color=colour,
                     ha="center",
                     va="center",
                     zorder=6,

@@ -98,6 +98,15 @@ def test_a_graph_without_positions_is_drawn_even_if_nothing_is_chosen(
     assert (tmp_path / name).read_bytes().startswith(start)
 
 
+def test_the_ends_of_chosen_links_bear_their_names():
+    instance = mwfs.Instance.from_positions(
+        [(0, 0), (3, 4)], [(0, 1)], 5, [1], node_ids=["roof", "mast"]
+    )
+    network, _ = solution_figure(instance, mwfs.heavy_ordering(instance)).axes
+    places = {text.get_text(): tuple(text.xy) for text in network.texts}
+    assert places == {"r0": (1.5, 2), "roof": (0, 0), "mast": (3, 4)}
+
+
 def test_an_unknown_format_is_refused(tmp_path):
     instance = mwfs.Instance.from_conflicts([1], 1, [])
     with pytest.raises(mwfs.InputError, match=r"must end in \.png"):
