@@ -48,10 +48,11 @@ class Analysis:
         configuration = [key for key in layout.keys if key not in ("scope", "algorithm")]
         slots = slot_statistics(runs.frame, configuration)
         pooled, claims = runs.pooled(layout.keys), ledger(study)
+        confounded = runs.confounded(layout.keys)
         return cls(
             study,
             runs,
-            Result(ratios, tables.ratio_table(ratios, layout, values, pooled)),
+            Result(ratios, tables.ratio_table(ratios, layout, values, pooled, confounded)),
             Result(comparison, tables.comparison_table(comparison, runs.swept)),
             Result(slots, tables.slot_table(slots, pooled)),
             Result(claims, tables.ledger_table(claims)),

@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import groupby
 
-from experiments.reports.table import Table
+from experiments.reports.table import Column, Table
 from experiments.reports.wording import printable
 
 _LINES_ON_A_PAGE = 44
@@ -56,11 +57,23 @@ def _character(character: str) -> str:
     return f"(U+{ord(character):04X})"
 
 
+def _titles(columns: tuple[Column, ...]) -> list[str]:
+    """What neighbouring titles share stands once above them, which halves a table's width."""
+    own = " & ".join(escape_latex(c.title.removeprefix(c.group).lstrip()) for c in columns) + r" \\"
+    spans, rules, end = [], [], 0
+    for group, members in groupby(column.group for column in columns):
+        width = len(list(members))
+        end += width
+        spans.append(rf"\multicolumn{{{width}}}{{c}}{{{escape_latex(group)}}}")
+        if group:
+            rules.append(rf"\cmidrule(lr){{{end - width + 1}-{end}}}")
+    return [" & ".join(spans) + r" \\", "".join(rules), own] if rules else [own]
+
+
 def to_latex(table: Table) -> str:
     """A long table becomes several, each of which fits a page."""
     columns = table.body
     alignment = "".join("r" if column.is_numeric else "l" for column in columns)
-    titles = " & ".join(escape_latex(column.title) for column in columns)
     pages: list[list[str]] = [[]]
     for section in table.sections():
         for start in range(0, len(section.rows), _LINES_ON_A_PAGE):
@@ -75,7 +88,7 @@ def to_latex(table: Table) -> str:
                 pages[-1].append(" & ".join(escape_latex(c.cells[row]) for c in columns) + r" \\")
     lines = [_OPENING]
     for page in pages:
-        lines += [r"\sbox0{%", rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", titles + r" \\"]
+        lines += [r"\sbox0{%", rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", *_titles(columns)]
         lines += [*page, r"\bottomrule", r"\end{tabular}}", _PLACING]
     notes = escape_latex(" ".join(table.notes))
     return "\n".join([*lines, rf"\noindent {notes}\par\endgroup", ""])

@@ -60,7 +60,9 @@ def render_page(analysis: Analysis, pictures: Sequence[Picture], *, drawings: bo
     overview = None
     if len(analysis.ratios.numbers) > frame["algorithm"].nunique():
         statistics = ratio_statistics(frame, overall.keys)
-        overview = ratio_table(statistics, overall, pooled=runs.pooled(overall.keys))
+        overview = ratio_table(
+            statistics, overall, None, runs.pooled(overall.keys), runs.confounded(overall.keys)
+        )
     has_gaps = (frame["failed"] | (frame["verdict"] == "undecided")).any()
     is_open = has_gaps or ledger["undecided"].any() or not ledger["holds"].any()
     return _template().render(

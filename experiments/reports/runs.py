@@ -77,6 +77,11 @@ class Runs:
         others = (name for name in self.swept if name not in keys)
         return [n for n in others if self.frame[n].cat.codes.groupby(groups).nunique().max() > 1]
 
+    def confounded(self, keys: Sequence[str]) -> list[str]:
+        """The swept parameters that differ only between the groups by `keys`, as after a merge."""
+        named = {*keys, *self.pooled(keys)}
+        return [name for name in self.swept if name not in named]
+
 
 @dataclass(frozen=True)
 class Layout:

@@ -14,6 +14,8 @@ class Column:
     cells: list[str]
     # What to sort by, with NaN last. Without it the cells are anyone's text, to be escaped.
     numbers: list[float] | None = None
+    # The start of the title, if the neighbours share it and it may be written once above them.
+    group: str = ""
 
     @classmethod
     def of_text(cls, title: str, cells: Iterable[object]) -> Self:
@@ -59,5 +61,8 @@ class Table:
 
     def part(self, rows: range) -> Self:
         kept = slice(rows.start, rows.stop)
-        cut = (Column(c.title, c.cells[kept], c.numbers and c.numbers[kept]) for c in self.columns)
+        cut = (
+            replace(c, cells=c.cells[kept], numbers=c.numbers and c.numbers[kept])
+            for c in self.columns
+        )
         return replace(self, columns=tuple(cut))

@@ -77,6 +77,7 @@ def ratio_table(
     layout: Layout,
     values: Sequence[str] | None = None,
     pooled: Sequence[str] = (),
+    confounded: Sequence[str] = (),
 ) -> Table:
     """`values` are keys of `VALUES`: by default all, or the mean if the layout has columns."""
     if not values:
@@ -86,6 +87,8 @@ def ratio_table(
         if name not in VALUES:
             raise InputError(f"there is no value {name!r}. Choose from {', '.join(VALUES)}")
     notes = _ratio_notes(statistics, values, pooled)
+    if confounded:
+        notes += (f"The entries also differ in {wording.listing(confounded, len(confounded))}.",)
     shown = [VALUES[name].column(statistics) for name in values]
     if layout.columns:
         titles = wording.listing(column.title for column in shown)
@@ -102,6 +105,9 @@ def _ratio_notes(
         notes.append("Each scope has its own optimum: compare ratios within one scope only.")
     if (statistics["proven"] < statistics["rated"]).any():
         notes.append("Where optima are unproven, a ratio lies in the interval [a, b] shown.")
+    fewest, most = statistics["instances"].min(), statistics["instances"].max()
+    if fewest < most and not {"instances", "proven"} & set(values):
+        notes.append(f"The entries rest on different instances: from {fewest:,} to {most:,} each.")
     if failures := statistics["failures"].sum():
         notes.append(f"The ratios leave out {wording.count(failures, 'failed run')}.")
     return (*notes, *_pooling(pooled), *filter(None, (VALUES[name].note for name in values)))
@@ -133,7 +139,8 @@ def _spread(statistics: pd.DataFrame, layout: Layout, shown: list[Column]) -> tu
             for source, row in down[part.index].items():
                 cells[row], numbers[row] = column.cells[source], (column.numbers or [])[source]
             title = f"{heading} {column.title}" if len(shown) > 1 else heading
-            columns.append(Column(wording.printable(title), cells, numbers))
+            group = wording.printable(heading) if len(shown) > 1 else ""
+            columns.append(Column(wording.printable(title), cells, numbers, group))
     return tuple(columns)
 
 

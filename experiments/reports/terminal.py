@@ -43,7 +43,7 @@ def print_summary(
                 chosen.add(name)
                 spare -= needs[name] + len(_GAP)
         values = [name for name in VALUES if name in chosen]
-    table = ratio_table(statistics, layout, values, pooled)
+    table = ratio_table(statistics, layout, values, pooled, runs.confounded(layout.keys))
     # A section with wide intervals should not cost the others their single line.
     fits = _width(table.body) <= console.width
     for whole in [table] if fits else [table.part(section.rows) for section in table.sections()]:

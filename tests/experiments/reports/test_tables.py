@@ -128,6 +128,29 @@ def test_rows_and_columns_can_be_chosen(tmp_path):
     ]
 
 
+def test_latex_writes_a_shared_title_once(tmp_path):
+    study = study_of([result("a", 50, channels=1), result("a", 80, channels=2)])
+    publish(study, tmp_path, columns=["channels"], values=["mean", "worst"], figures=False)
+    above, rules, below = (tmp_path / "ratios.tex").read_text("utf-8").splitlines()[5:8]
+    assert above.endswith(r"\multicolumn{2}{c}{channels=1} & \multicolumn{2}{c}{channels=2} \\")
+    assert rules == r"\cmidrule(lr){3-4}\cmidrule(lr){5-6}"
+    assert below == r"algorithm & scope & mean & worst & mean & worst \\"
+
+
+def test_unequal_samples_are_declared_where_no_column_counts_them():
+    rows = [result("a", 50, seed=0), result("b", 50, seed=0), result("a", 80, seed=1)]
+    assert "from 1 to 2 each" in printed(study_of(rows), 200, values=["mean"])
+    assert "rest on" not in printed(study_of(rows[:2]), 200, values=["mean"])
+
+
+def test_a_hidden_key_that_changes_with_a_shown_one_is_declared(tmp_path):
+    study = study_of([result(requests=10, channels=1), result(requests=99, channels=2)])
+    publish(study, tmp_path, rows=["channels"], figures=False)
+    assert "also differ in requests." in (tmp_path / "ratios.tex").read_text("utf-8")
+    assert "also differ in requests." in " ".join(printed(study, rows=["channels"]).split())
+    assert "also differ" not in " ".join(printed(study).split())
+
+
 def test_pooling_is_declared():
     assert "Pooled over requests." in printed(STUDY, 200, rows=["channels"]).replace("\n", " ")
 
