@@ -1,6 +1,6 @@
 """The tightness atlas: how near each variant comes to its bound.
 
-`python -m experiments.hunt.atlas reports/atlas` hunts wherever the bound is not yet attained, and
+`python -m experiments.hunt.atlas reports/atlas` hunts in each cell of a light or heavy variant, and
 writes atlas.csv. A stored witness stays unless a new one is better, so different seeds add up.
 """
 
@@ -12,7 +12,7 @@ import multiprocessing
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -35,11 +35,20 @@ _NEAR_ENOUGH = 0.999
 _notices = logging.getLogger("mwfs")
 
 
+@dataclass(frozen=True)
+class _Survey:
+    """What this run found in one cell, from nothing."""
+
+    random_ratio: float
+    hunted_ratio: float | None
+    files: list[str]  # of both instances
+
+
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser("python -m experiments.hunt.atlas", description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument(
-        "--seconds", type=float, default=880, help="of hunting, over all cells and workers"
+        "--seconds", type=float, default=720, help="of hunting, over all cells and workers"
     )
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seed", type=int, default=0, help="of the hunts")
@@ -55,17 +64,18 @@ def build(
     folder: Path, cells: list[Cell], seconds: float, workers: int, seed: int
 ) -> dict[Cell, Witness]:
     atlas = _Atlas(folder, cells)
-    shares = {cell: _SHARES[cell.measure] for cell in cells if atlas.is_open(cell)}
+    # The cells of §5 follow from the others: see `combine`.
+    shares = {cell: _SHARES[cell.measure] for cell in cells if cell.algorithm not in PARTS}
     unit = seconds / (sum(shares.values()) or 1)
     limits = [unit * shares.get(cell, 0) for cell in cells]
-    random_ratios = {}
-    for cell, (ratio, texts) in zip(cells, _surveys(cells, limits, workers, seed), strict=True):
-        random_ratios[cell] = ratio
-        for text in texts:
+    surveys = {}
+    for cell, survey in zip(cells, _surveys(cells, limits, workers, seed), strict=True):
+        surveys[cell] = survey
+        for text in survey.files:
             atlas.offer(cell, formats.instance_from_json(text))
     atlas.combine()
     table = io.StringIO()
-    rows = [_row(cell, atlas.witnesses[cell], random_ratios[cell]) for cell in cells]
+    rows = [_row(cell, atlas.witnesses[cell], surveys[cell]) for cell in cells]
     writer = csv.DictWriter(table, list(rows[0]), lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
@@ -73,9 +83,7 @@ def build(
     return atlas.witnesses
 
 
-def _surveys(
-    cells: list[Cell], limits: list[float], workers: int, seed: int
-) -> Iterator[tuple[float, list[str]]]:
+def _surveys(cells: list[Cell], limits: list[float], workers: int, seed: int) -> Iterator[_Survey]:
     survey = partial(_survey, seed=seed)
     if workers == 1:
         yield from map(survey, cells, limits)
@@ -84,17 +92,16 @@ def _surveys(
         yield from pool.map(survey, cells, limits)
 
 
-def _survey(cell: Cell, seconds: float, seed: int) -> tuple[float, list[str]]:
-    """The worst random ratio, and as files, its instance and the hunted one."""
+def _survey(cell: Cell, seconds: float, seed: int) -> _Survey:
     ratio, worst = cell.worst_random(_SAMPLES)
-    found, hunted = [worst], ""
+    found, hunted = [worst], None
     if seconds:
         budget = Budget(seconds, ratio=_NEAR_ENOUGH * cell.tightest)
         *_, witness = hunt(Quarry(cell.variant, cell.space), budget, seed)
         found.append(witness.instance)
-        hunted = f", hunted {witness.ratio:.4g}"
-    print(f"{cell.name}: random {ratio:.4g}{hunted}", file=sys.stderr)
-    return ratio, [formats.instance_to_json(instance, with_order=True) for instance in found]
+        hunted = witness.ratio
+        print(f"{cell.name}: random {ratio:.4g}, hunted {hunted:.4g}", file=sys.stderr)
+    return _Survey(ratio, hunted, [formats.instance_to_json(i, with_order=True) for i in found])
 
 
 class _Atlas:
@@ -106,12 +113,6 @@ class _Atlas:
         for cell in cells:
             if (file := folder / cell.file).exists():
                 self.offer(cell, formats.instance_from_json(file.read_text("utf-8"), str(file)))
-
-    def is_open(self, cell: Cell) -> bool:
-        """Whether a hunt could add anything. Those of §5 follow from the others: see `combine`."""
-        held = self.witnesses.get(cell)
-        is_tight = held is not None and held.ratio >= _NEAR_ENOUGH * cell.tightest
-        return not is_tight and cell.algorithm not in PARTS
 
     def offer(self, cell: Cell, instance: Instance) -> None:
         instance = replace(instance, channels=cell.channels)
@@ -149,7 +150,7 @@ def _merit(witness: Witness) -> tuple[float, int]:
     return witness.ratio, -len(witness.instance)
 
 
-def _row(cell: Cell, witness: Witness, random_ratio: float) -> dict[str, object]:
+def _row(cell: Cell, witness: Witness, survey: _Survey) -> dict[str, object]:
     ties = ties_of(cell.variant, witness.instance)
     return {
         "algorithm": cell.algorithm,
@@ -157,7 +158,8 @@ def _row(cell: Cell, witness: Witness, random_ratio: float) -> dict[str, object]
         "mu": cell.mu,
         "bound": round(float(cell.bound), 4),
         "sharper_bound": cell.sharper_bound and round(float(cell.sharper_bound), 4),
-        "random_ratio": round(random_ratio, 4),
+        "random_ratio": round(survey.random_ratio, 4),
+        "one_hunt_ratio": survey.hunted_ratio and round(survey.hunted_ratio, 4),
         "hunted_ratio": round(witness.ratio, 4),
         "requests": len(witness.instance),
         "depends_on_tie": ties is not None and ties.matter,
