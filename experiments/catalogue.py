@@ -65,7 +65,10 @@ def load_algorithms(plugins: Iterable[str] = ()) -> dict[str, Algorithm]:
 def find_algorithm(name: str, plugins: Iterable[str] = ()) -> Algorithm:
     algorithms = load_algorithms(plugins)
     if name not in algorithms:
-        raise InputError(f"there is no algorithm {name!r}. Choose from {', '.join(algorithms)}")
+        raise InputError(
+            f"there is no algorithm {name!r}. Choose from {', '.join(algorithms)}, "
+            "or load the plug-in that defines it"
+        )
     return algorithms[name]
 
 

@@ -37,7 +37,7 @@ Exit codes: 0 success; 1 a violated claim, an invalid schedule or a failed run; 
 
 def main(argv: list[str] | None = None) -> int:
     name, *arguments = (sys.argv[1:] if argv is None else argv) or ["--help"]
-    if name in ("-h", "--help"):
+    if name in ("-h", "--help", "help"):
         print(USAGE, end="")
         return 0
     if name == "--version":

@@ -126,7 +126,7 @@ def module_file(name: str, search: list[str]) -> Path | None:
 
 def _is_users(file: Path) -> bool:
     installed = {"site-packages", "dist-packages"} & set(file.parts)
-    elsewhere = (*_OURS, sysconfig.get_path("stdlib"))
+    elsewhere = (*_OURS, Path(sysconfig.get_path("stdlib")))
     return file.is_file() and not installed and not any(map(file.is_relative_to, elsewhere))
 
 

@@ -1,7 +1,6 @@
 """`mwfs hunt`: search for an algorithm's worst instance."""
 
 import logging
-import os
 import re
 import threading
 from collections import Counter
@@ -14,6 +13,7 @@ from pathlib import Path
 from experiments import catalogue
 from experiments.configs.composing import Plan, compose_jobs
 from experiments.configs.hunt import HuntConfig
+from experiments.configs.output import check_output
 from experiments.fingerprints import fingerprint
 from experiments.hunt.guard import run_guarded
 from experiments.hunt.jobs import Job, Report
@@ -30,7 +30,7 @@ def main(argv: list[str]) -> int:
         argv = [re.sub(f"^{group}=", f"{key}=", argument) for argument in argv]
     plan = compose_jobs("hunt", argv, HuntConfig)
     jobs = list(_jobs(plan))
-    if plan.multirun and not plan.hydra.launcher._target_.endswith(".BasicLauncher"):
+    if plan.launcher is not None:
         _notices.warning("hunts do not use Hydra's launcher: workers=N runs N of them at once")
     code = 0
     with closing(_reports(jobs)) as reports:
@@ -42,17 +42,16 @@ def main(argv: list[str]) -> int:
 
 def _jobs(plan: Plan[HuntConfig]) -> Iterator[Job]:
     """Each with a folder of its own."""
-    shared = set.intersection(*map(set, plan.overrides))
     folders = [_folder(config, plan) for config in plan.jobs]
     sharers, labels = Counter(folders), Counter[Path]()
-    for config, overrides, folder in zip(plan.jobs, plan.overrides, folders, strict=True):
+    for config, overrides, folder in zip(plan.jobs, plan.labels, folders, strict=True):
         if sharers[folder] > 1:
-            label = ",".join(override for override in overrides if override not in shared)
+            label = ",".join(overrides)
             folder /= re.sub(r"[^\w=,.+-]", "_", label)[:100] or "job"
             labels[folder] += 1
             if labels[folder] > 1:
                 folder = folder.with_name(f"{folder.name},{labels[folder]}")
-        _check_writable(folder)
+        check_output(folder)
         algorithm = catalogue.find_algorithm(_algorithm(config), config.plugins)
         yield Job(config, algorithm.name, config.space(algorithm), folder)
 
@@ -69,21 +68,10 @@ def _algorithm(config: HuntConfig) -> str:
 
 
 def _folder(config: HuntConfig, plan: Plan[HuntConfig]) -> Path:
-    kind = "sweep" if plan.multirun else "run"
     if config.output:
         return Path(config.output).expanduser()
-    if any(o.lstrip("+").startswith(f"hydra.{kind}.dir=") for o in plan.arguments):
-        return Path(plan.hydra[kind].dir)
     digest = fingerprint(repr(replace(config, workers=1)))[:8]
-    return Path("outputs", f"hunt-{_algorithm(config)}-{digest}")
-
-
-def _check_writable(folder: Path) -> None:
-    existing = next(path for path in (folder / "_").absolute().parents if path.exists())
-    if not existing.is_dir():
-        raise InputError(f"output={folder} cannot be a folder: {existing} is a file")
-    if not os.access(existing, os.W_OK | os.X_OK):
-        raise InputError(f"output={folder} cannot be written: no permission in {existing}")
+    return plan.folder or Path("outputs", f"hunt-{_algorithm(config)}-{digest}")
 
 
 def _reports(jobs: list[Job]) -> Generator[Report, None, None]:

@@ -45,7 +45,7 @@ def _parser() -> Parser:
     parser = Parser(
         "verify",
         "Print the claims ledger of a study from its stored findings, or solve one instance file\n"
-        "and check every claim on it. The exit code is 1 if a claim is violated.",
+        "and check every claim on it. The exit code is 1 if a claim is violated or a run failed.",
         "mwfs verify out\n  mwfs verify witness.json -a heaviest --plugin mine.py",
     )
     parser.add_argument("file", type=Path, metavar="DIR|FILE", help="a study, or an instance file")
@@ -104,7 +104,7 @@ def _verify_study(options: argparse.Namespace) -> int:
     is_unchecked = study.results["status"].eq("ok") & study.results["message"].ne("")
     for message in study.results.loc[is_unchecked, "message"].dropna().unique()[:3]:
         _notices.warning(f"a run finished, but {message}")
-    return int((shown.findings["verdict"] == claims.Verdict.VIOLATED).any())
+    return int(failed > 0 or (shown.findings["verdict"] == claims.Verdict.VIOLATED).any())
 
 
 def _verify_file(options: argparse.Namespace) -> int:

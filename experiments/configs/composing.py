@@ -50,6 +50,25 @@ class Plan(Generic[T]):
     hydra: DictConfig  # Hydra's own node
     arguments: list[str]  # the command line, as Hydra must be given it
 
+    @property
+    def labels(self) -> list[list[str]]:
+        """Of each job, the overrides that tell it from the others."""
+        shared = set.intersection(*map(set, self.overrides))
+        return [[override for override in job if override not in shared] for job in self.overrides]
+
+    @property
+    def launcher(self) -> DictConfig | None:
+        """The one that the user chose, if any."""
+        is_chosen = self.multirun and not self.hydra.launcher._target_.endswith(".BasicLauncher")
+        return self.hydra.launcher if is_chosen else None
+
+    @property
+    def folder(self) -> Path | None:
+        """Hydra's own output folder, if the user named it."""
+        kind = "sweep" if self.multirun else "run"
+        is_named = any(o.lstrip("+").startswith(f"hydra.{kind}.dir=") for o in self.arguments)
+        return Path(self.hydra[kind].dir) if is_named else None
+
 
 def compose_jobs(config_name: str, argv: list[str], schema: type[T]) -> Plan[T]:
     """Every job of the command line as a `schema`. A flag such as --help prints and exits."""

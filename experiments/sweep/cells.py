@@ -4,7 +4,7 @@ A cell is one algorithm in one configuration. For each of its seeds, the latest 
 for that seed decides, and only if it ran the code and read the files of the cell's latest sweep.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -66,3 +66,10 @@ def current_cells(sweeps: Iterable[SweepRecord]) -> tuple[list[tuple[Cell, int]]
     ]
     current = [(cell, seed) for cell, seed in wanted if cell.code == latest[cell.place].code]
     return current, len(wanted) - len(current)
+
+
+def replaced_rows(sweeps: Sequence[SweepRecord]) -> int:
+    """How many rows gave way to a later sweep that asked for them with other resources."""
+    asked = {(cell.key, seed) for sweep in sweeps for cell, seed in current_cells([sweep])[0]}
+    current, stale = current_cells(sweeps)
+    return len(asked) - len(current) - stale

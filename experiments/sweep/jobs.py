@@ -102,7 +102,7 @@ def source_of(config: RunConfig) -> tuple[Family | Custom, dict[str, Any], str]:
 def _group(group: str, values: dict[str, Any]) -> Any:
     if "_target_" in values:
         raise InputError("name your own generator with generator._target_=MODULE.FUNCTION")
-    name, choices = values.get("name"), _GROUPS[group]
+    name, choices = str(values.get("name")), _GROUPS[group]
     if name not in choices:
         raise InputError(f"{group}.name cannot be {name!r}. Choose from {', '.join(choices)}")
     keys = {key: value for key, value in values.items() if key != "name"}

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from experiments.study import Study, Sweep
-from experiments.sweep.cells import current_cells
+from experiments.sweep.cells import current_cells, replaced_rows
 from experiments.sweep.records import SweepRecord
 from experiments.sweep.rows import Row, finished_rows, optima_of
 from experiments.sweep.store import FOLDER, Store
@@ -40,19 +40,29 @@ _notices = logging.getLogger("mwfs")
 
 def open_study(*folders: str | os.PathLike[str]) -> Study:
     """The study in one folder, or those in several as one."""
-    if not folders:
-        raise InputError("name the folder of at least one study")
+    if not folders or not all(isinstance(folder, str | os.PathLike) for folder in folders):
+        raise InputError("name the folder of each study, as an argument of its own")
     for folder in map(Path, folders):
         if not (folder / FOLDER).is_dir():
             problem = f"has no {FOLDER}/ folder" if folder.is_dir() else "is not a folder"
             raise InputError(f"{folder} {problem}: name the output folder of `mwfs run`")
     store = Store(*dict.fromkeys(Path(folder).resolve() for folder in folders))
     store.name_damage()
+    if len(store.folders) > 1:
+        _say_what_a_merge_replaces(store)
     study = study_in(store)
     if study.results.empty:
         names = ", ".join(map(str, folders))
         raise InputError(f"there is no finished result in {names}: run its sweep again")
     return study
+
+
+def _say_what_a_merge_replaces(store: Store) -> None:
+    if count := replaced_rows(store.sweeps):
+        _notices.warning(
+            f"{count:,} row(s) were run again with another time_limit or threads: "
+            "the later run of each is shown"
+        )
 
 
 def study_in(store: Store) -> Study:

@@ -142,4 +142,5 @@ def record_from(kind: str, fields: dict[str, Any]) -> Record:
 
 def _request_from(fields: dict[str, Any]) -> Request:
     calls = tuple(Call(**call) for call in fields["calls"])
-    return Request(**fields | {"calls": calls, "optimum": Call(**fields["optimum"])})
+    fields.update(calls=calls, optimum=Call(**fields["optimum"]))
+    return Request(**fields)

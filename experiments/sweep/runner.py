@@ -161,7 +161,7 @@ class _Lane:
     def _call(
         self, job: Job, seed: int, method: str, *arguments: Any, solving: Call | None = None
     ) -> Any:
-        label = " ".join(filter(None, (job.label, f"seed={seed}", solving and solving.algorithm)))
+        label = f"{job.label} seed={seed} {solving.algorithm if solving else ''}".strip()
 
         def notify(text: str) -> None:
             if text not in self._notices:

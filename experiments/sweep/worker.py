@@ -87,9 +87,9 @@ class Session:
         self._connection.send(Started(timed=True))
         solution = catalogue.run_algorithm(algorithm, self.instance, settings)
         self._connection.send(Started(timed=False))
-        weights, bound = self._weights(solution.selected), solution.upper_bound
-        if bound is not None:
-            bound = weights[Scope.ALL] if bound == solution.weight else str(Fraction(bound))
+        weights, bound = self._weights(solution.selected), None
+        if (above := solution.upper_bound) is not None:
+            bound = weights[Scope.ALL] if above == solution.weight else str(Fraction(above))
         result = ResultRecord(
             time.time(),
             uuid.uuid4().hex[:16],
@@ -145,7 +145,7 @@ class Session:
         return _listed(list(audit.findings)), columns
 
     def _optimum(self, scope: Scope, interval: Interval) -> Optimum:
-        selected = self._solutions[interval.witness].selected if interval.witness else []
+        selected: Any = self._solutions[interval.witness].selected if interval.witness else []
         inside = np.intersect1d(selected, self.instance.members(scope)).astype(np.int64)
         return Optimum(interval.lower, interval.upper, inside)
 

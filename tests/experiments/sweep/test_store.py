@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from experiments.sweep import segments
-from experiments.sweep.cells import current_cells
+from experiments.sweep.cells import current_cells, replaced_rows
 from experiments.sweep.optima import intervals
 from experiments.sweep.records import Call, InstanceRecord, Request, ResultRecord, SweepRecord
 from experiments.sweep.store import Store
@@ -101,3 +101,7 @@ def test_the_latest_sweep_decides_each_seed(sweeps, shown, stale):
     cells, left_out = current_cells(sweeps)
     assert [(seed, cell.columns["time_limit"]) for cell, seed in cells] == shown
     assert left_out == stale
+
+
+def test_rows_that_another_time_limit_replaces_are_counted():
+    assert replaced_rows([sweep(3, 1), sweep(2, 5), sweep(2, 5)]) == 2
