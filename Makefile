@@ -4,18 +4,25 @@ EXTRAS ?=
 BIN := .venv/bin
 INSTALLED := .venv/installed$(EXTRAS)
 
-.PHONY: install study test check benchmark reports
+.PHONY: install packages study test check benchmark reports
 
-install: $(INSTALLED)
+install: $(INSTALLED) .venv/compiled
+
+packages: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev$(EXTRAS:%=,%)]'
-	@echo "Compiling the kernels, once"
+	@touch $@ .venv/installed
+
+# A small sweep fills numba's cache, so that the first real command need not.
+.venv/compiled: | $(INSTALLED)
+	@echo "Compiling, once"
+	@$(BIN)/python -m compileall -q mwfs baselines experiments
 	@$(BIN)/mwfs run -m requests=30 channels=1,3 demands.resolution=4 seeds=1 figures=false \
 		output=.venv/trial >.venv/trial.log 2>&1 || cat .venv/trial.log
 	@rm -rf .venv/trial .venv/trial.log
-	@touch $@ .venv/installed
+	@touch $@
 
 study: install
 	$(BIN)/mwfs run -m study=default
@@ -23,7 +30,7 @@ study: install
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
-check: install
+check: packages
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

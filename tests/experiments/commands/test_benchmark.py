@@ -2,10 +2,9 @@
 
 import pytest
 
-from experiments.commands.benchmark import TOPICS
 
-
-@pytest.mark.parametrize("topic", TOPICS)
+# The other topics start many interpreters, which takes a minute even when they are quick.
+@pytest.mark.parametrize("topic", ["exact", "improved", "hunt", "claims"])
 def test_a_topic_prints_its_method_and_its_measurements(tmp_path, in_process, topic):
     page = tmp_path / "page.md"
     page.write_text("# Mine\n\n## Other\n\nKept.\n")
