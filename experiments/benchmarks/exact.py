@@ -9,8 +9,7 @@ are left out if `../shared/data` is missing.
 
 The frontier is the largest size at which two of four instances in tenths, one for each λ from 1 to
 4, are proven within the limit. For a slot model that means proven best in ten slots. Sizes double,
-a λ that fails once is not tried again, and two solvers run at a time. A solver that uses up its
-share of the benchmark's time before three instances have failed is reported with "or more".
+a λ that fails once is not tried again, and two solvers run at a time.
 """
 
 import logging
@@ -27,7 +26,6 @@ from experiments.benchmarks import Measurement
 from experiments.generators import interference, networks
 from experiments.generators.family import benchmark_family
 from mwfs import Solution
-from mwfs.settings import Deadline
 
 _DATA = Path(__file__).parents[3] / "shared" / "data"
 _NETWORKS = {"NYC Mesh": "nyc_mesh", "Freifunk Leipzig": "freifunk_leipzig"}
@@ -43,7 +41,6 @@ class _Plan:
     seeds: int = 5
     shrink: int = 1  # divides every number of requests
     frontier_sizes: tuple[int, ...] = _SIZES
-    frontier_share: float = 290  # seconds for each solver
 
 
 _QUICK = _Plan(limit=1, slot_limit=0.5, seeds=1, shrink=10, frontier_sizes=(8,))
@@ -138,12 +135,12 @@ def _at_scale(plan: _Plan, requests: int) -> Measurement:
 
 
 def _frontier(name: str, plan: _Plan) -> Measurement:
-    solver, share = getattr(baselines, name), Deadline(plan.frontier_share)
+    solver = getattr(baselines, name)
     left, largest = list(_CHANNELS[name]), 0
     logging.disable(logging.WARNING)  # that a slot model is too large is the expected ending
     for requests in plan.frontier_sizes:
         proofs = 0
-        while proofs < 2 <= len(left) and share.remaining >= plan.limit:
+        while proofs < 2 <= len(left):
             instance = benchmark_family(requests, left[proofs], resolution=10).instance(0)
             if solver(instance, time_limit=plan.limit).complete:
                 proofs += 1

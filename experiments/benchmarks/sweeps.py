@@ -1,11 +1,14 @@
 """Sweeps.
 
 Every figure is of the whole `mwfs run` command, from start to exit, with its claims, tables,
-figures and page. The solver-bound sweep runs `slot_cpsat` and `exact` on 64 instances of the
-benchmark family, 60 requests in tenths on one channel, under a limit that no call reaches, so that
-one worker and two do the same work. Overhead is the share of the one-worker run that lies outside
-the solvers' own `seconds`. The long sweeps run 20 one-line plug-ins on instances of 4 requests with
-two workers; memory is the peak of the command's own process.
+figures and page. The solver-bound sweep runs `exact`, and `improved` at effort 5, on 60 instances
+of the benchmark family with 1,000 requests and λ = 3. No call reaches its time limit, so one worker
+and two do the same work. Overhead is the share of the one-worker run that lies outside the
+algorithms' own `seconds`. Most of it is a fixed cost, for starting and for drawing, so a sweep of a
+few seconds is mostly overhead.
+
+The long sweeps run 20 one-line plug-ins on instances of 4 requests with two workers; memory is the
+peak of the command's own process.
 """
 
 import os
@@ -37,11 +40,11 @@ def measure(quick: bool) -> Iterator[Measurement]:
 
 
 def _solver_bound(folder: Path, quick: bool) -> Iterator[Measurement]:
-    sweep = ["interference=uniform", "demands.resolution=10", "channels=1", "time_limit=600"]
-    sweep += ["algorithms=[slot_cpsat,exact]"]
-    sweep += ["requests=8", "seeds=2", "figures=false"] if quick else ["requests=60", "seeds=64"]
+    sweep = ["interference=uniform", "channels=3", "time_limit=600", "effort=5"]
+    sweep += ["algorithms=[improved,exact]"]
+    sweep += ["requests=8", "seeds=2", "figures=false"] if quick else ["requests=1000", "seeds=60"]
     if not quick:
-        _run(folder, *sweep, "seeds=1", "output=compiling")
+        _run(folder, *sweep, "seeds=1", "figures=false", "output=compiling")
     one = _run(folder, *sweep, "workers=1", "output=one").seconds
     two = _run(folder, *sweep, "workers=2", "output=two").seconds
     again = _run(folder, *sweep, "workers=1", "output=one").seconds

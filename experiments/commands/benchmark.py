@@ -11,7 +11,7 @@ def main(argv: list[str]) -> int:
     parser = Parser(
         "benchmark",
         "Measure the speed and quality targets, and print each with its method.\n"
-        "All topics take about half an hour, and need an otherwise idle machine.",
+        "All topics take about 35 minutes, and need an otherwise idle machine.",
         "mwfs benchmark scale improved",
     )
     parser.add_argument("topics", nargs="*", metavar="TOPIC", help=f"of {', '.join(TOPICS)}")
