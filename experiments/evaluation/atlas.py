@@ -67,12 +67,13 @@ def atlas_section(folio: Folio, path: Path, output: Path) -> Section:
         _finding(shares, summary, within),
         (
             paragraph(
-                "Random instances say little about a worst case, so mwfs hunt searches for one, "
+                "Random instances say little about a worst case, so the atlas searches for one, "
                 "for each variant and each cell (λ, μ). What it finds is a lower bound on the "
                 "worst ratio: a gap to the bound may be the search's failure or the proof's slack.",
                 on_sharper if sharper else "",
             )
-            + f" [The atlas]({link}) names the instance file behind each bar.",
+            + f" [The atlas]({link}) names the instance file behind each bar, and the README "
+            "beside it says how they were found.",
             folio.figures(atlas_chart(atlas)),
             folio.table("tightness", Result(summary, _table(summary, within))),
         ),
