@@ -17,18 +17,15 @@ import multiprocessing
 import statistics
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass
 
 import baselines
 from baselines import exact, slot_cpsat
 from experiments.benchmarks import Measurement
-from experiments.generators import interference, networks
+from experiments.benchmarks.real_networks import DATA, FOLDERS, real_instance
 from experiments.generators.family import benchmark_family
 from mwfs import Solution
 
-_DATA = Path(__file__).parents[3] / "shared" / "data"
-_NETWORKS = {"NYC Mesh": "nyc_mesh", "Freifunk Leipzig": "freifunk_leipzig"}
 _SIZES = (30, 60, *(125 * 2**doublings for doublings in range(12)))
 # Each solver's easiest λ first, since two proofs settle a size.
 _CHANNELS = {"slot_cpsat": (1, 2, 4, 3), "slot_milp": (1, 2, 4, 3), "exact": (4, 3, 2, 1)}
@@ -51,7 +48,7 @@ def measure(quick: bool) -> Iterator[Measurement]:
     yield from _against_slots(plan)
     yield _thousand(plan)
     yield _dense(plan)
-    if not quick and _DATA.is_dir():
+    if not quick and DATA.is_dir():
         yield from _real_networks(plan)
     yield _at_scale(plan, 1_000 if quick else 100_000)
     if quick:
@@ -110,13 +107,9 @@ def _dense(plan: _Plan) -> Measurement:
 
 
 def _real_networks(plan: _Plan) -> Iterator[Measurement]:
-    for name, folder in _NETWORKS.items():
-        nodes, links = (str(_DATA / folder / table) for table in ("nodes.csv", "links.csv"))
-        network = networks.File(nodes, links, link_length=None, skip_bad_rows=False)
-        radii = interference.Bidirectional(radius_factor=1.5, spread=None)
+    for name in FOLDERS:
         for channels in (1, 3):
-            family = replace(benchmark_family(1, channels), network=network, interference=radii)
-            solution = exact(family.instance(0), time_limit=plan.limit)
+            solution = exact(real_instance(name, channels), time_limit=plan.limit)
             ending = "proven" if solution.complete else f"gap {_gap(solution):.2%}"
             measured = f"{ending} in {solution.seconds:.2f} s"
             yield Measurement(f"{name}, λ = {channels}", measured, "proven", solution.complete)

@@ -12,9 +12,8 @@ Times are seconds of CPU for a whole call, the check included, with mixed demand
 
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations, product
-from pathlib import Path
 from statistics import fmean, median
 
 import numpy as np
@@ -22,13 +21,11 @@ import numpy as np
 import baselines
 import mwfs
 from experiments.benchmarks import Measurement
-from experiments.generators import interference, networks
+from experiments.benchmarks.real_networks import DATA, FOLDERS, real_instance
 from experiments.generators.family import benchmark_family
 from mwfs import Instance
 from mwfs.settings import Deadline
 
-_DATA = Path(__file__).parents[3] / "shared" / "data"
-_NETWORKS = {"NYC Mesh": "nyc_mesh", "Freifunk Leipzig": "freifunk_leipzig"}
 _DEMANDS = ("light", "heavy", "mixed")
 _NO_LIMIT = 3_600
 
@@ -46,7 +43,7 @@ def measure(quick: bool) -> Iterator[Measurement]:
     mwfs.improved(warm_up)
     baselines.exact(warm_up, time_limit=1)
     yield from _family(quick)
-    if _DATA.is_dir():
+    if DATA.is_dir():
         yield from _real_networks(quick)
     yield from _growth(quick)
     yield from _extremes(quick)
@@ -83,15 +80,9 @@ def _family(quick: bool) -> Iterator[Measurement]:
 
 
 def _real_networks(quick: bool) -> Iterator[Measurement]:
-    cases = list(product(_NETWORKS.items(), (1, 3)))
-    for (name, folder), channels in cases[-1:] if quick else cases:
-        nodes, links = (str(_DATA / folder / f"{part}.csv") for part in ("nodes", "links"))
-        family = replace(
-            benchmark_family(1, channels),
-            network=networks.File(nodes, links, link_length=None, skip_bad_rows=False),
-            interference=interference.Symmetric(radius_factor=1.5, spread=0),
-        )
-        found = _ratios(family.instance(0), 0.5 if quick else 12)
+    cases = list(product(FOLDERS, (1, 3)))
+    for name, channels in cases[-1:] if quick else cases:
+        found = _ratios(real_instance(name, channels), 0.5 if quick else 12)
         yield Measurement(
             f"{name}, λ = {channels}: `improved`, `greedy`, `general_ordering`",
             f"{'' if found.proven else 'at most '}"

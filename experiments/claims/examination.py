@@ -8,11 +8,10 @@ import numpy as np
 
 import baselines
 import mwfs
-from experiments import catalogue
 from experiments.claims.audit import audit_instance, audit_solution
 from experiments.claims.evidence import Evidence
 from experiments.claims.finding import Audit, Finding, Optimum
-from experiments.commands.guards import PluginFailed, plugin_guard
+from experiments.guards import PluginFailed, run_with_guard
 from mwfs import Algorithm, Instance, InvalidSchedule, Scope, Settings, Solution
 
 
@@ -47,7 +46,7 @@ def examine(
     for algorithm in algorithms:
         name = algorithm.name
         try:
-            solutions[name] = saved.get(name) or _run(algorithm, instance, settings)
+            solutions[name] = saved.get(name) or run_with_guard(algorithm, instance, settings)
         except InvalidSchedule as fault:
             failures[name] = f"invalid schedule: {fault}"
         except PluginFailed as failure:
@@ -62,13 +61,6 @@ def examine(
         if algorithm.name in solutions
     }
     return Examination(evidence, audit_instance(evidence), solutions, audits, failures)
-
-
-def _run(algorithm: Algorithm, instance: Instance, settings: Settings) -> Solution:
-    if catalogue.is_built_in(algorithm):
-        return catalogue.run_algorithm(algorithm, instance, settings)
-    with plugin_guard(algorithm.name, settings.time_limit):
-        return catalogue.run_algorithm(algorithm, instance, settings)
 
 
 def _optimum(instance: Instance, scope: Scope, known: list[Solution], time_limit: float) -> Optimum:

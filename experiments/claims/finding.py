@@ -45,6 +45,10 @@ class Finding:
     detail: str = ""  # why it is violated or undecided
 
 
+# Of a table of findings: what each is about, and then its own fields.
+FINDING_COLUMNS = ("instance", "row", "algorithm", "claim", "verdict", "closeness", "detail")
+
+
 def pooled(claim: str, parts: Iterable[Finding]) -> Finding:
     """One finding for several checks: the worst verdict, and the closest approach."""
     parts = [Finding(claim, Verdict.NOT_APPLICABLE), *parts]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from experiments.claims.bracket import Bracket
 from experiments.claims.evidence import Evidence
-from experiments.claims.finding import Audit, Claim, Verdict
+from experiments.claims.finding import FINDING_COLUMNS, Audit, Claim, Verdict
 from experiments.claims.tally import NEVER_TESTED, ledger, tallied
 from mwfs import Solution
 from mwfs.guarantee import Origin
@@ -55,7 +55,7 @@ def print_examination(
             for algorithm, finding in examination.findings()
             if finding.claim in names
         ],
-        columns=["instance", "row", "algorithm", "claim", "verdict", "closeness", "detail"],
+        columns=FINDING_COLUMNS,
     )
     listed = pd.DataFrame(map(astuple, claims), columns=["claim", "statement", "origin"])
     _print_table(tallied(listed, findings, rows=findings), findings, screen, brief)

@@ -29,8 +29,8 @@ notices = logging.getLogger("mwfs")
 def main(argv: list[str]) -> int:
     arguments = _parser().read(argv)
 
-    from experiments.catalogue import find_algorithm, is_built_in, run_algorithm
-    from experiments.commands.guards import PluginFailed, plugin_guard, printing_to_stderr
+    from experiments.catalogue import find_algorithm
+    from experiments.guards import PluginFailed, printing_to_stderr, run_with_guard
     from mwfs import Settings, formats
 
     given = {n: getattr(arguments, n) for n, *_ in _SETTINGS if getattr(arguments, n) is not None}
@@ -43,15 +43,11 @@ def main(argv: list[str]) -> int:
         for name in sorted(given.keys() - {"time_limit", *algorithm.reads}):
             notices.warning(f"{algorithm.name} does not use --{name}")
         instance = read_input(arguments)
-        if is_built_in(algorithm):
-            solution = run_algorithm(algorithm, instance, settings)
-        else:
-            try:
-                with plugin_guard(algorithm.name, settings.time_limit):
-                    solution = run_algorithm(algorithm, instance, settings)
-            except PluginFailed as failure:
-                notices.error(failure)
-                return 1
+        try:
+            solution = run_with_guard(algorithm, instance, settings)
+        except PluginFailed as failure:
+            notices.error(failure)
+            return 1
     _notice_gaps(instance, solution, algorithm, settings)
     # The files come first: a reader such as `head` may close standard output.
     try:

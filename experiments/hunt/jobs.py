@@ -16,6 +16,7 @@ from experiments.hunt.ties import Ties, ties_of
 from experiments.hunt.witness import Witness
 from mwfs import Settings, formats
 from mwfs.formats.files import write_whole
+from mwfs.formats.table import counted
 from mwfs.formats.writing import plain
 
 _FORMAT = "mwfs-hunt/1"
@@ -75,11 +76,11 @@ class Job:
         return self._report(lines, not witness.refutes)
 
     def failed(self, failure: Failure) -> Report:
-        instance = failure.instance
+        instance, size = failure.instance, counted(len(failure.instance), "request")
         formats.write_instance(instance, self.failure_file, with_order=True)
         lines = [
             f"FAILED: {self.algorithm} {failure.reason}",
-            f"the instance, of {_requests(len(instance))}, is saved in {self.failure_file}",
+            f"the instance, of {size}, is saved in {self.failure_file}",
             f"replay: {self._solve(self.failure_file)}",
         ]
         return self._report(lines, is_clean=False)
@@ -87,7 +88,7 @@ class Job:
     def _report(self, lines: list[str], is_clean: bool) -> Report:
         space = self.space
         title = f"{self.algorithm}: λ = {space.channels}, μ ≤ {space.mu}"
-        title += f", at most {_requests(space.requests)}, {space.demands} demands"
+        title += f", at most {counted(space.requests, 'request')}, {space.demands} demands"
         title += f", {space.model} interference" * space.is_geometric
         return Report("\n  ".join([f"{title}, seed {self.config.seed}", *lines]), is_clean)
 
@@ -124,16 +125,12 @@ def _repeats(witness: Witness, quarry: Quarry) -> bool:
     return all(witness.instance.weight_of(s.selected) == witness.weight for s in solutions)
 
 
-def _requests(count: int) -> str:
-    return f"{count} request{'s' * (count > 1)}"
-
-
 def _account(witness: Witness, ties: Ties | None, space: Space) -> list[str]:
     ratio = f"{witness.ratio:.6g}" if witness.weight else "infinite"
     lines = [
         f"ratio:    {'at least ' * (not witness.is_proven)}{ratio} "
         f"= optimum {witness.optimum} / weight {witness.weight}",
-        f"witness:  {_requests(len(witness.instance))}, {space.measure.name} {witness.mu}",
+        f"witness:  {counted(len(witness.instance), 'request')}, {space.measure.name} {witness.mu}",
     ]
     if witness.bound is not None:
         share = f", of which the ratio is {witness.ratio / witness.bound:.1%}"

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from experiments.catalogue import BUILT_IN
 from experiments.study import Study
 from mwfs import InputError, Scope
 
@@ -14,11 +15,7 @@ UNSET = "null"  # as Hydra spells it
 SLOT_MODELS = ("slot_cpsat", "slot_milp")
 SOLVERS = ("exact", *SLOT_MODELS)
 # The order of every table and legend. Plug-ins follow, by name.
-ALGORITHMS = (
-    *("light_ordering", "light_orientation", "heavy_ordering", "heavy_orientation"),
-    *("general_ordering", "general_orientation", "knapsack", "greedy", "improved"),
-    *(*SLOT_MODELS, "exact"),
-)
+ALGORITHMS = tuple(BUILT_IN)
 _NUMBERS = (
     *("weight", "seconds", "opt_lower", "opt_upper", "ratio_lower", "ratio_upper"),
     *("mu", "mu_section_6", "bound", "bound_section_6", "scope_requests"),

@@ -25,7 +25,7 @@ _GROUPS: dict[str, Mapping[str, type]] = {
     "demands": traffic.DEMANDS,
     "weights": traffic.WEIGHTS,
 }
-# slot_milp only cross-checks slot_cpsat, and is far slower.
+# slot_milp only cross-checks slot_cpsat.
 _NOT_BY_DEFAULT = ("slot_milp",)
 
 

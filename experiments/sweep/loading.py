@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from experiments.claims.finding import FINDING_COLUMNS
 from experiments.study import Study, Sweep
 from experiments.sweep.cells import current_cells, replaced_rows
 from experiments.sweep.records import SweepRecord
@@ -33,7 +34,6 @@ _RESULT_TYPES = {
     "bound_section_6": "float64",
     "verdict": "str",
 }
-_FINDING_COLUMNS = ("instance", "row", "algorithm", "claim", "verdict", "closeness", "detail")
 
 _notices = logging.getLogger("mwfs")
 
@@ -89,7 +89,7 @@ def study_in(store: Store) -> Study:
 
     return Study(
         _results(store, rows, parameters),
-        pd.DataFrame(_findings(store, rows), columns=_FINDING_COLUMNS),
+        pd.DataFrame(_findings(store, rows), columns=FINDING_COLUMNS),
         _claims(store.sweeps),
         parameters,
         tuple(Sweep(**sweep.provenance) for sweep in store.sweeps),

@@ -34,8 +34,7 @@ class Done:
 class Failed(Exception):
     status: Status
     message: str
-    is_bad_input: bool = False
     seconds: float = 0.0
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        return Failed, (self.status, self.message, self.is_bad_input, self.seconds)
+        return Failed, (self.status, self.message, self.seconds)

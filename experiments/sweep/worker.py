@@ -158,7 +158,7 @@ def _failure(error: BaseException) -> Failed:
     if isinstance(error, InvalidSchedule):
         return Failed(Status.INVALID, str(error))
     if isinstance(error, InputError):
-        return Failed(Status.ERROR, str(error), is_bad_input=True)
+        return Failed(Status.ERROR, str(error))
     if isinstance(error, TimeoutError):
         return Failed(Status.TIMEOUT, str(error))
     status = Status.MEMORY if isinstance(error, MemoryError) else Status.ERROR

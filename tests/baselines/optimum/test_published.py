@@ -8,16 +8,8 @@ import pytest
 from baselines import exact, shortest_schedule
 from mwfs import Instance
 from mwfs.formats import read_instance
+from tests.support.published import INDEPENDENCE_NUMBERS
 
-INDEPENDENCE = {
-    "myciel3.col": 5,
-    "myciel4.col": 11,
-    "queen5_5.col": 5,
-    "queen6_6.col": 6,
-    "1tc.32.txt": 12,
-    "1dc.64.txt": 10,
-    "1et.64.txt": 18,
-}
 FRACTIONAL_CHROMATIC = {
     "myciel3.col": Fraction(29, 10),
     "myciel4.col": Fraction(941, 290),
@@ -56,9 +48,9 @@ def test_knapsacks_up_to_a_clique_of_two_thousand(shared):
         assert optimum(instance) == pytest.approx(float(published), abs=1e-4), name
 
 
-@pytest.mark.parametrize("name", INDEPENDENCE)
+@pytest.mark.parametrize("name", INDEPENDENCE_NUMBERS)
 def test_independence_numbers(shared, name):
-    assert optimum(graph(shared, name, 1)) == INDEPENDENCE[name]
+    assert optimum(graph(shared, name, 1)) == INDEPENDENCE_NUMBERS[name]
 
 
 @pytest.mark.parametrize("name", FRACTIONAL_CHROMATIC)

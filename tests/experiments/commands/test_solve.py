@@ -7,17 +7,9 @@ import pytest
 import mwfs
 from experiments.benchmarks import reading
 from tests.support.cases import CASES
+from tests.support.published import INDEPENDENCE_NUMBERS
 
 TABLES = ("links.csv", "--nodes", "nodes.csv", "--radius", "1.5")
-INDEPENDENCE_NUMBERS = {
-    "myciel3.col": 5,
-    "myciel4.col": 11,
-    "queen5_5.col": 5,
-    "queen6_6.col": 6,
-    "1tc.32.txt": 12,
-    "1dc.64.txt": 10,
-    "1et.64.txt": 18,
-}
 
 
 @pytest.fixture(autouse=True)

@@ -11,9 +11,10 @@ from contextlib import contextmanager, redirect_stdout, suppress
 
 import psutil
 
+from experiments import catalogue
 from experiments.plugins import describe
 from experiments.sweep.supervisor import Limits
-from mwfs import InvalidSchedule, clock
+from mwfs import Algorithm, Instance, InvalidSchedule, Settings, Solution, clock
 
 _POLL = 0.05
 
@@ -50,8 +51,16 @@ def _flush() -> None:
         ctypes.CDLL(None).fflush(None)
 
 
+def run_with_guard(algorithm: Algorithm, instance: Instance, settings: Settings) -> Solution:
+    """As `catalogue.run_algorithm`. A plug-in is timed, and its error is a `PluginFailed`."""
+    if catalogue.is_built_in(algorithm):
+        return catalogue.run_algorithm(algorithm, instance, settings)
+    with _plugin_guard(algorithm.name, settings.time_limit):
+        return catalogue.run_algorithm(algorithm, instance, settings)
+
+
 @contextmanager
-def plugin_guard(name: str, time_limit: float) -> Iterator[None]:
+def _plugin_guard(name: str, time_limit: float) -> Iterator[None]:
     """End the command if the plug-in overruns, as a sweep would, and leave none of its children."""
     earlier, finished = set(_children()), threading.Event()
     started, allowed = clock.now(), Limits(sys.maxsize, time_limit).hard_seconds
