@@ -3,8 +3,12 @@
 The names in `__all__` are the public interface. Submodules are private and may change.
 """
 
-from baselines.knapsacks import knapsack
-from baselines.optimum.shortest import ShortestSchedule, schedule_selection, shortest_schedule
+from baselines.knapsacks.baseline import knapsack
+from baselines.optimum.feasibility.shortest import (
+    ShortestSchedule,
+    schedule_selection,
+    shortest_schedule,
+)
 from baselines.optimum.solver import exact
 from baselines.slots.algorithms import slot_cpsat, slot_milp
 

@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeVar
 
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 
 T = TypeVar("T")
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
-    from experiments.reports.public import (
+    from experiments.reports.python_api import (
         latex_table,
         paired_comparison,
         ratio_figure,
@@ -70,9 +70,9 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     _require_our_baselines()
-    from experiments.reports import public
+    from experiments.reports import python_api
 
-    return getattr(public, name)
+    return getattr(python_api, name)
 
 
 def __dir__() -> list[str]:

@@ -5,7 +5,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mwfs.compiled import Array, exact_integers, kernel, prefetch
+from mwfs.arrays import Array, exact_integers
+from mwfs.compiled import kernel, prefetch
 from mwfs.errors import InvalidSchedule
 from mwfs.model.instance import Instance, Scope
 from mwfs.model.schedule import Schedule

@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 
 from mwfs import clock
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 
 # HiGHS's tolerances are absolute, so the largest gain is scaled to this.
 _LARGEST_GAIN = 1e4

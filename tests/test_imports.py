@@ -81,7 +81,10 @@ def test_a_package_imports_nothing_above_it(package):
 
 def test_the_checker_shares_no_logic_with_any_algorithm():
     ours = [name for name in imported(ROOT / "mwfs/checker.py") if name.startswith("mwfs")]
-    assert all(name.startswith(("mwfs.model", "mwfs.errors", "mwfs.compiled")) for name in ours)
+    assert all(
+        name.startswith(("mwfs.model", "mwfs.errors", "mwfs.arrays", "mwfs.compiled"))
+        for name in ours
+    )
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import numpy as np
 
 from baselines.confirmation.digits import SmallProgram
 from baselines.confirmation.program import Question
-from baselines.cpsat import interruptibly, library
+from baselines.integer_programs.native_calls import interruptibly, library
 from mwfs import clock
 from mwfs.settings import Deadline
 

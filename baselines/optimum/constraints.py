@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from baselines.integer_program import IntegerProgram, Precision
-from baselines.optimum.groups import groups_of
-from mwfs.compiled import Array, exact_integers
+from baselines.integer_programs.program import IntegerProgram, Precision
+from baselines.optimum.reductions.components import groups_of
+from mwfs.arrays import Array, exact_integers
 
 # What the master problem works in: no sum over one row can overflow an int64.
 INT64_PRECISION = Precision(largest_bits=61, sum_bits=61)

@@ -8,12 +8,12 @@ import numpy as np
 
 import mwfs
 from baselines.certificate import Constraint
-from baselines.optimum.master import MasterProblem
-from baselines.optimum.packing import Search
-from baselines.optimum.subproblem import Subproblem
-from baselines.optimum.workload import OutOfTime, Workload
+from baselines.optimum.feasibility.subproblem import Subproblem
+from baselines.optimum.feasibility.subproblem_data import OutOfTime, Workload
+from baselines.optimum.master.packing import Search
+from baselines.optimum.master.problem import MasterProblem
 from mwfs import Instance, Schedule, Settings, Solution, clock
-from mwfs.compiled import exact_integers
+from mwfs.arrays import exact_integers
 from mwfs.model.numbers import float_above
 from mwfs.settings import Deadline
 from mwfs.timetable.insertion import insert_greedily

@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 
 import mwfs
-from baselines.integer_program import IntegerProgram, Precision, SolverResult, maximise
+from baselines.integer_programs.cpsat_backend import solve_with_cpsat
+from baselines.integer_programs.program import IntegerProgram, Precision, SolverResult, maximise
 from baselines.slots.model import build_model
 from baselines.slots.time_slots import TimeSlots
 from baselines.slots.with_pulp import solve_with_pulp
-from baselines.with_cpsat import solve_with_cpsat
 from mwfs import Instance, Schedule, Settings, Solution
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.settings import Deadline
 
 notices = logging.getLogger("mwfs")

@@ -9,12 +9,12 @@ from enum import StrEnum
 import numpy as np
 from scipy import sparse
 
-from baselines.integer_program import IntegerProgram
-from baselines.optimum.clique_cover import clique_cover
-from baselines.optimum.cliques import overloaded_cliques
-from baselines.optimum.workload import Workload
+from baselines.integer_programs.program import IntegerProgram
+from baselines.optimum.bounds.clique_cover import clique_cover
+from baselines.optimum.bounds.cliques import overloaded_cliques
+from baselines.optimum.feasibility.subproblem_data import Workload
 from baselines.slots.time_slots import TimeSlots
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.settings import Deadline
 
 # The optional load rows may add one entry for this many that are allowed.

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from mwfs import Instance, Schedule, limits
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.model.numbers import demand_ticks
 from mwfs.timetable.slots import slots_needed
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from baselines.integer_program import IntegerProgram, SolverResult
-from mwfs.compiled import Array
+from baselines.integer_programs.program import IntegerProgram, SolverResult
+from mwfs.arrays import Array
 from mwfs.settings import Deadline, Settings
 
 _LONGEST_WAIT = 2e6  # seconds: the system counts a wait in 32-bit milliseconds

@@ -14,7 +14,7 @@ import numpy as np
 from baselines.slots.model import SlotModel, build_model
 from baselines.slots.time_slots import TimeSlots
 from mwfs import InputError
-from mwfs.formats.files import write_whole
+from mwfs.formats.decoding.files import write_whole
 from mwfs.settings import Deadline
 
 SUFFIXES = (".lp", ".mps")

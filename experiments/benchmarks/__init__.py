@@ -7,6 +7,21 @@ small sizes: it shows that the benchmark works, and its figures mean nothing.
 
 from dataclasses import dataclass
 
+# Each topic, with the folder of its module.
+TOPICS = {
+    "crowded": "solvers",
+    "exact": "solvers",
+    "confirmation": "solvers",
+    "improved": "solvers",
+    "scale": "speed",
+    "startup": "speed",
+    "reading": "speed",
+    "hunt": "hunts",
+    "plane": "hunts",
+    "claims": "speed",
+    "sweeps": "speed",
+}
+
 
 @dataclass(frozen=True)
 class Measurement:

@@ -5,12 +5,13 @@ import inspect
 import re
 from pathlib import Path
 
+from experiments.benchmarks import TOPICS
 from experiments.sweep import provenance
 
 
 def measured(topic: str, quick: bool) -> str:
     """Run the topic, and give its section."""
-    module = importlib.import_module(f"experiments.benchmarks.{topic}")
+    module = importlib.import_module(f"experiments.benchmarks.{TOPICS[topic]}.{topic}")
     title, _, method = (inspect.getdoc(module) or "").partition("\n\n")
     title, machine, revision = title.rstrip("."), provenance.machine(), provenance.revision()
     print(f"{title}\n{'=' * len(title)}\n{method}\n", flush=True)

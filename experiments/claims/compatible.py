@@ -9,8 +9,8 @@ from experiments.claims.finding import Finding, Verdict
 from experiments.claims.interval import Interval, at_most
 from experiments.claims.loads import counted_neighbours, loads
 from mwfs import Instance, Schedule
+from mwfs.arrays import Array
 from mwfs.checker import check_schedule
-from mwfs.compiled import Array
 from mwfs.guarantee import Measure
 
 NEIGHBOURS_SEARCHED = 64

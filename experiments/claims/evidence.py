@@ -8,7 +8,7 @@ from experiments.claims.finding import Finding, Verdict
 from experiments.claims.interval import Interval
 from experiments.claims.loads import earlier_in
 from mwfs import Instance, Scope, measure_mu
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.guarantee import Measure
 from mwfs.paper.bounds import mu_lambda, section_6_mu
 from mwfs.paper.independence import Mu

@@ -10,8 +10,8 @@ from experiments.claims.interval import Interval, at_most
 from experiments.claims.loads import earlier_in, largest_load, loads
 from experiments.claims.replay import OVER_BUDGET, blamed, in_doubt, spare_steps
 from mwfs import Instance, InvalidSchedule
+from mwfs.arrays import Array
 from mwfs.checker import check_schedule
-from mwfs.compiled import Array
 from mwfs.paper import plain
 from mwfs.scheduler import greedy_schedule, smallest_last_order
 

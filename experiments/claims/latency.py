@@ -15,7 +15,7 @@ from experiments.claims.inductivity import nearest
 from experiments.claims.interval import Interval, at_most
 from experiments.claims.loads import counted_neighbours, loads
 from mwfs import Instance
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.guarantee import Measure
 from mwfs.paper.bounds import mu_lambda
 from mwfs.scheduler import smallest_last_schedule

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from mwfs import Instance
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 
 
 def loads(instance: Instance, counted: Array, ticks: Array) -> Array:

@@ -2,21 +2,8 @@
 
 from pathlib import Path
 
+from experiments.benchmarks import TOPICS
 from experiments.commands import Parser
-
-TOPICS = (
-    "crowded",
-    "exact",
-    "confirmation",
-    "improved",
-    "scale",
-    "startup",
-    "reading",
-    "hunt",
-    "plane",
-    "claims",
-    "sweeps",
-)
 
 
 def main(argv: list[str]) -> int:

@@ -22,7 +22,7 @@ def main(argv: list[str]) -> int:
     from experiments.execution.waiting import waiting
     from mwfs import check
     from mwfs.formats import read_solution
-    from mwfs.formats.table import counted
+    from mwfs.formats.tables.input_table import counted
     from mwfs.formats.writing import plain
 
     instance = read_input(arguments)

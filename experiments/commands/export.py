@@ -36,8 +36,8 @@ def main(argv: list[str]) -> int:
     from baselines.slots.writing import SUFFIXES, write_model
     from experiments.execution.waiting import waiting
     from mwfs import Settings
-    from mwfs.formats.files import check_writable
-    from mwfs.formats.table import counted
+    from mwfs.formats.decoding.files import check_writable
+    from mwfs.formats.tables.input_table import counted
 
     slots = Settings(slots=options.slots).slots
     check_writable(options.to, SUFFIXES)

@@ -99,8 +99,8 @@ def _write_report(
 
 
 def _write_spec(study: "Study", spec: "Spec", arguments: argparse.Namespace) -> None:
-    from experiments.reports.files import RECORD, replace_files
-    from experiments.reports.wording import listing
+    from experiments.reports.folder.writing import RECORD, replace_files
+    from experiments.reports.text.wording import listing
     from experiments.store.index import FOLDER
     from mwfs import InputError
 

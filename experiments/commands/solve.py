@@ -85,7 +85,7 @@ def _parser() -> Parser:
 
 
 def _check_destinations(arguments: Namespace) -> None:
-    from mwfs.formats.files import check_writable
+    from mwfs.formats.decoding.files import check_writable
     from mwfs.formats.writing import SOLUTION_SUFFIXES
 
     inputs = [path for path in (arguments.file, arguments.nodes) if path and os.path.exists(path)]
@@ -150,7 +150,7 @@ def _save(instance: Instance, solution: Solution, arguments: Namespace) -> None:
 
 
 def _summary(instance: Instance, solution: Solution) -> str:
-    from mwfs.formats.table import counted
+    from mwfs.formats.tables.input_table import counted
     from mwfs.formats.writing import plain, schedule_columns
 
     bound, scope = solution.upper_bound, "" if solution.scope == "all" else f"{solution.scope} "

@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from experiments.benchmarks import crowded_suite
 from experiments.configs.composing import typed
 from experiments.configs.run import RunConfig
-from experiments.instances import constructions, interference, networks, traffic
+from experiments.instances import constructions, interference, networks, suites, traffic
 from experiments.instances.family import Family
 from experiments.instances.files import InstanceFile, list_files
 from experiments.instances.generators import GeneratorFunction
@@ -113,10 +112,10 @@ def _generator(config: RunConfig) -> DescribedSource:
 
 def _suite(config: RunConfig) -> DescribedSource:
     kind = str(config.suite).replace("_", " ")
-    check_choice("suite", kind, crowded_suite.KINDS)
-    family = crowded_suite.crowded_family(kind, config.channels or config.fallback.channels)
+    check_choice("suite", kind, suites.KINDS)
+    family = suites.crowded_family(kind, config.channels or config.fallback.channels)
     parameters = {"requests": None, "channels": family.channels, "suite": kind}
-    return DescribedSource(family, parameters, code=fingerprints.of_file(crowded_suite.__file__))
+    return DescribedSource(family, parameters, code=fingerprints.of_file(suites.__file__))
 
 
 def _family(config: RunConfig) -> DescribedSource:

@@ -17,14 +17,14 @@ from experiments import load_study, ratio_statistics
 from experiments.evaluation import findings, summaries
 from experiments.evaluation.parts import REAL_NETWORKS, Part
 from experiments.evaluation.sentences import FEWEST_NETWORKS
-from experiments.reports.files import Files, replace_files
+from experiments.reports.folder.named_outputs import Tabulated
+from experiments.reports.folder.writing import Files, replace_files
 from experiments.reports.ledger.tally import ledger
 from experiments.reports.options import PAGE_WIDTH, TableOptions
-from experiments.reports.outputs import Tabulated
 from experiments.reports.spec import Spec
 from experiments.reports.tables.markup import escape_markdown
 from experiments.reports.tables.others import ledger_table
-from experiments.reports.wording import count, listing
+from experiments.reports.text.wording import count, listing
 from experiments.store.loading import open_study
 from experiments.store.study import Study
 

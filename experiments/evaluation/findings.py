@@ -6,11 +6,11 @@ from experiments import paired_comparison, ratio_statistics
 from experiments.claims.statements import VARIANTS
 from experiments.evaluation import sentences
 from experiments.evaluation.summaries import PAPER
-from experiments.reports import wording
-from experiments.reports.comparison import PairOutcome
-from experiments.reports.runs import Runs
-from experiments.reports.statistics import slot_statistics
-from experiments.reports.wording import bracketed, count, listing, significant
+from experiments.reports.analysis.comparison import PairOutcome
+from experiments.reports.analysis.runs import Runs
+from experiments.reports.analysis.statistics import slot_statistics
+from experiments.reports.text import wording
+from experiments.reports.text.wording import bracketed, count, listing, significant
 
 NAMES = tuple(variant.name for variant in VARIANTS)
 FOLLOWED = "general_ordering"

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from experiments.reports import wording
-from experiments.reports.comparison import PairOutcome
-from experiments.reports.wording import bracketed
+from experiments.reports.analysis.comparison import PairOutcome
+from experiments.reports.text import wording
+from experiments.reports.text.wording import bracketed
 
 # A bootstrap interval of fewer is far too narrow.
 FEWEST_NETWORKS = 10

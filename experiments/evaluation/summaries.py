@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from experiments.claims.statements import VARIANTS
-from experiments.reports import wording
-from experiments.reports.outputs import Tabulated
-from experiments.reports.tables.table import Column, Table
+from experiments.reports.folder.named_outputs import Tabulated
+from experiments.reports.tables.content import Column, Table
+from experiments.reports.text import wording
 from mwfs import Algorithm, InputError
 from mwfs.guarantee import Origin
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from experiments.claims.interval import Interval
 from mwfs import Instance, Scope, Solution
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 
 Weights = Mapping[Scope, Fraction]
 Optima = dict[Scope, Interval]

@@ -9,7 +9,7 @@ from experiments.execution.supervisor import Supervisor
 from experiments.plugins import catalogue
 from mwfs import Algorithm, Instance, Schedule, Settings, Solution, clock
 from mwfs.algorithms.parameters import Value
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.settings import Deadline
 
 _LEAST_SECONDS_TO_SCHEDULE = 0.5

@@ -8,7 +8,8 @@ import numpy as np
 
 from experiments.hunt.space import Model, Space
 from mwfs import Instance
-from mwfs.compiled import Array, inlined_part, kernel
+from mwfs.arrays import Array
+from mwfs.compiled import inlined_part, kernel
 from mwfs.model.conflicts import ConflictGraph
 from mwfs.model.numbers import demand_ticks
 from mwfs.model.orderings import ranks

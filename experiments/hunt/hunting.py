@@ -4,16 +4,16 @@ import math
 from collections.abc import Iterator
 from random import Random
 
-from experiments.hunt.annealing import random_candidate, repair
-from experiments.hunt.budget import Budget
 from experiments.hunt.candidate import Candidate
-from experiments.hunt.feasibility import trust_rival
-from experiments.hunt.mutations import Round
-from experiments.hunt.objectives import Objective, objective_of
-from experiments.hunt.packing import packings
+from experiments.hunt.edits.feasibility import trust_rival
+from experiments.hunt.edits.mutations import Round
 from experiments.hunt.question import HuntQuestion
-from experiments.hunt.search import RestartedAnnealing
-from experiments.hunt.shrinking import shrunk
+from experiments.hunt.search.annealing import random_candidate, repair
+from experiments.hunt.search.budget import Budget
+from experiments.hunt.search.objectives import Objective, objective_of
+from experiments.hunt.search.packing import packings
+from experiments.hunt.search.restarts import RestartedAnnealing
+from experiments.hunt.search.shrinking import shrunk
 from experiments.hunt.space import Space
 from experiments.hunt.witness import SECONDS_FOR_OPTIMUM, Witness, confirm
 from mwfs import Algorithm, Instance

@@ -13,17 +13,17 @@ from experiments.execution.failures import Failed
 from experiments.execution.limits import Limits
 from experiments.execution.supervisor import Supervisor
 from experiments.hunt import summary
-from experiments.hunt.budget import Budget
 from experiments.hunt.hunting import hunt
-from experiments.hunt.objectives import objective_of
 from experiments.hunt.question import HuntQuestion
+from experiments.hunt.search.budget import Budget
+from experiments.hunt.search.objectives import objective_of
 from experiments.hunt.space import Space
 from experiments.hunt.ties import Ties, ties_of
 from experiments.hunt.witness import Witness
 from experiments.plugins import catalogue
 from experiments.plugins.parameters import stored_value, with_own_parameters
 from mwfs import Algorithm, InputError, Instance, Settings, formats
-from mwfs.formats.files import write_whole
+from mwfs.formats.decoding.files import write_whole
 
 _REPLAYS = 3
 

@@ -12,7 +12,7 @@ from experiments.execution.limits import watched
 from experiments.execution.runs import AlgorithmRun, run_algorithm
 from experiments.plugins import catalogue
 from mwfs import Algorithm, Instance, Settings, Solution
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.paper.bounds import MU_BOUNDS, MuBound
 
 

@@ -14,7 +14,7 @@ from experiments.hunt.ties import Ties
 from experiments.hunt.witness import Witness
 from experiments.plugins.parameters import stored_value
 from mwfs import Algorithm, Settings
-from mwfs.formats.table import counted
+from mwfs.formats.tables.input_table import counted
 from mwfs.formats.writing import plain
 from mwfs.guarantee import Measure
 

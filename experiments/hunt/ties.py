@@ -12,7 +12,7 @@ import numpy as np
 
 import mwfs
 from mwfs import Algorithm, Instance, Scope
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 
 _LIGHT, _HEAVY = mwfs.light_orientation, mwfs.heavy_orientation
 _PARTS = {_LIGHT: (_LIGHT,), _HEAVY: (_HEAVY,), mwfs.general_orientation: (_LIGHT, _HEAVY)}

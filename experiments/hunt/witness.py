@@ -9,7 +9,7 @@ from experiments.claims.interval import Interval, as_float
 from experiments.execution.evaluation import evaluate
 from experiments.hunt.question import HuntQuestion
 from mwfs import Instance, formats
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.guarantee import Measure
 
 SECONDS_FOR_OPTIMUM = 10.0

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from experiments.instances.values import require_between
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.model.geometry import Interference, link_lengths
 from mwfs.model.network import Network
 

@@ -10,9 +10,9 @@ from numpy.random import Generator
 
 from experiments.instances.values import require_between, require_positive
 from mwfs import InputError
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.formats import read_network, spelling_options
-from mwfs.formats.nearby import close_pairs, usual_length
+from mwfs.formats.network.nearby import close_pairs, usual_length
 from mwfs.model.network import Network
 
 _SHRINK = 0.97

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from experiments.instances.values import require_between
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 
 
 class DemandDistribution(Protocol):

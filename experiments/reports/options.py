@@ -8,8 +8,8 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any, Self
 
-from experiments.reports.keys import RENAMED, UNSET, as_typed, number_in
-from experiments.reports.labels import Labels
+from experiments.reports.analysis.keys import RENAMED, UNSET, as_typed, number_in
+from experiments.reports.text.labels import Labels
 from mwfs import InputError
 from mwfs.errors import check_choice, suggestion
 

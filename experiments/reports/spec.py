@@ -11,10 +11,10 @@ from typing import Any, Self, TypeVar
 import pandas as pd
 import yaml
 
-from experiments.reports.files import Files
+from experiments.reports.analysis.runs import Runs
+from experiments.reports.folder.named_outputs import Tabulated, check_labels, figure_files
+from experiments.reports.folder.writing import Files
 from experiments.reports.options import SHARED, FigureOptions, ReportOptions, TableOptions
-from experiments.reports.outputs import Tabulated, check_labels, figure_files
-from experiments.reports.runs import Runs
 from experiments.reports.tables.widths import split_notice
 from experiments.store.study import Study
 from mwfs import InputError

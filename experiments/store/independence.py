@@ -11,7 +11,7 @@ from collections.abc import Hashable, Iterable, Mapping
 import numpy as np
 
 from mwfs import Instance
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 
 
 def content_hashes(instance: Instance) -> list[str]:

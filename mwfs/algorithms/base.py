@@ -13,8 +13,8 @@ from mwfs import clock
 from mwfs.algorithms.extras import recording
 from mwfs.algorithms.parameters import SETTINGS, Keywords, Value, converted
 from mwfs.algorithms.seeding import call_seeded
+from mwfs.arrays import Array
 from mwfs.checker import check, check_positions, check_selection
-from mwfs.compiled import Array
 from mwfs.errors import InputError, InvalidSchedule, suggestion
 from mwfs.guarantee import Guarantee
 from mwfs.model.instance import Instance, Scope

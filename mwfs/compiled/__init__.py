@@ -13,16 +13,13 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mwfs import clock
+from mwfs.arrays import Array
 from mwfs.compiled import interpreter
 
-Array = NDArray[Any]
 P = ParamSpec("P")
 R = TypeVar("R")
-
-INT64_ROOM = 2**62
 
 # With numba's options for each. numba is imported when the first kernel is compiled or loaded.
 PARTS: dict[Callable[..., Any], dict[str, Any]] = {}
@@ -90,24 +87,3 @@ def prefetch_row(indptr: Array, indices: Array, flags: Array, order: Array, i: i
     prefetch(indices, indptr[soon + 1])
     prefetch(flags, indptr[soon])
     return order[min(i + 4, last)]
-
-
-def exact_integers(values: Any, largest: int) -> Array:
-    """An array of `values` in which arithmetic up to `largest` cannot overflow."""
-    return np.array(values, dtype=np.int64 if largest < INT64_ROOM else object)
-
-
-def frozen(array: Array) -> Array:
-    array.setflags(write=False)
-    return array
-
-
-class FrozenArrays:
-    """A base for classes whose arrays are read-only, which a copy or a pickle would forget.
-
-    numba would compile every kernel again for arrays that can be written to.
-    """
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        for name, value in state.items():
-            vars(self)[name] = frozen(value) if isinstance(value, np.ndarray) else value

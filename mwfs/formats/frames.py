@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mwfs.errors import InputError
-from mwfs.formats.assembly import InstanceOptions, users_instance
-from mwfs.formats.files import reading
-from mwfs.formats.headers import NEEDS, Heading, TableKind, is_column_name, kind_of
+from mwfs.formats.decoding.files import reading
+from mwfs.formats.network.assembly import InstanceOptions, users_instance
 from mwfs.formats.options import ReadOptions
-from mwfs.formats.table import several
+from mwfs.formats.tables.headers import NEEDS, Heading, TableKind, is_column_name, kind_of
+from mwfs.formats.tables.input_table import several
 from mwfs.formats.tables.link_tables import network_from_tables, nodes_from_table
 from mwfs.formats.tables.raw import RawTable
 from mwfs.formats.writing import schedule_columns

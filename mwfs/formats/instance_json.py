@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from mwfs import limits
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.errors import InputError
-from mwfs.formats import cells
-from mwfs.formats.files import notices
-from mwfs.formats.json_text import (
+from mwfs.formats.decoding.files import notices
+from mwfs.formats.decoding.json_text import (
     INSTANCE_FORMAT,
     list_at,
     load_json,
@@ -21,10 +20,11 @@ from mwfs.formats.json_text import (
     scalars,
     spelt,
 )
-from mwfs.formats.links import read_links
-from mwfs.formats.nodes import read_nodes
+from mwfs.formats.network.links import read_links
+from mwfs.formats.network.nodes import read_nodes
 from mwfs.formats.options import ReadOptions
-from mwfs.formats.table import InputTable, refuse_faults, several, shown
+from mwfs.formats.tables import cells
+from mwfs.formats.tables.input_table import InputTable, refuse_faults, several, shown
 from mwfs.model.geometry import Interference
 from mwfs.model.network import Network
 

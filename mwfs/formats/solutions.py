@@ -10,13 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.errors import InputError, InvalidSchedule
-from mwfs.formats import cells
-from mwfs.formats.files import PathLike, notices, reading
-from mwfs.formats.headers import TableKind
-from mwfs.formats.input_file import InputFile
-from mwfs.formats.json_text import (
+from mwfs.formats.decoding.files import PathLike, notices, reading
+from mwfs.formats.decoding.input_file import InputFile
+from mwfs.formats.decoding.json_text import (
     SOLUTION_FORMAT,
     list_at,
     load_json,
@@ -25,7 +23,9 @@ from mwfs.formats.json_text import (
     scalars,
     spelt,
 )
-from mwfs.formats.table import Cells, InputTable, refuse_faults, several, shown
+from mwfs.formats.tables import cells
+from mwfs.formats.tables.headers import TableKind
+from mwfs.formats.tables.input_table import Cells, InputTable, refuse_faults, several, shown
 from mwfs.formats.tables.link_tables import with_roles
 from mwfs.formats.tables.raw import tidied
 from mwfs.formats.writing import as_text

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from mwfs.compiled import Array
-from mwfs.formats.files import PathLike, check_writable, write_whole
-from mwfs.formats.json_text import INSTANCE_FORMAT, SOLUTION_FORMAT, dump_document, quoted
+from mwfs.arrays import Array
+from mwfs.formats.decoding.files import PathLike, check_writable, write_whole
+from mwfs.formats.decoding.json_text import INSTANCE_FORMAT, SOLUTION_FORMAT, dump_document, quoted
 from mwfs.model.instance import Instance
 from mwfs.model.solution import Solution
 

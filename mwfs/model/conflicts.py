@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 
 from mwfs import limits
-from mwfs.compiled import Array, FrozenArrays, frozen, inlined_part, kernel, prefetch
+from mwfs.arrays import Array, FrozenArrays, frozen
+from mwfs.compiled import inlined_part, kernel, prefetch
 
 _SHORT_ROW = 64
 _AHEAD = 8

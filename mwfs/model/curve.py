@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mwfs.compiled import Array, kernel
+from mwfs.arrays import Array
+from mwfs.compiled import kernel
 
 # Two coordinates of this many bits, and a position, make one 63-bit key.
 _BITS = 19

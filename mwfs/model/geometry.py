@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from mwfs.compiled import Array, FrozenArrays, frozen
+from mwfs.arrays import Array, FrozenArrays, frozen
 from mwfs.errors import InputError
 
 # Ranges are closed disks. The slack keeps grid points on the rim inside.

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mwfs import limits
-from mwfs.compiled import Array, FrozenArrays, exact_integers, frozen
+from mwfs.arrays import Array, FrozenArrays, exact_integers, frozen
 from mwfs.errors import check_choice
 from mwfs.model import numbers, orderings, validation
 from mwfs.model.conflicts import ConflictGraph

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.model.conflicts import ConflictGraph
 from mwfs.model.orderings import degeneracy_ordering, orientation_of, smallest_last
 

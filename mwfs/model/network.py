@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.errors import InputError
 from mwfs.model.instance import Instance
 

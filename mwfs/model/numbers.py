@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from mwfs import limits
-from mwfs.compiled import INT64_ROOM, Array, exact_integers
+from mwfs.arrays import INT64_ROOM, Array, exact_integers
 from mwfs.errors import InputError
 
 _EXPONENT = re.compile(r"[eE]([-+]?[\d_]+)$")

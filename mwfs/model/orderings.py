@@ -9,7 +9,8 @@ Their plain twins are `Plane.ordering`, `Plane.arcs` and `smallest_last` in `mwf
 
 import numpy as np
 
-from mwfs.compiled import Array, frozen, inlined_part, kernel, prefetch
+from mwfs.arrays import Array, frozen
+from mwfs.compiled import inlined_part, kernel, prefetch
 from mwfs.model.conflicts import ConflictGraph, scaled_rho
 from mwfs.model.geometry import RIM, Geometry, Interference
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from mwfs.compiled import Array, FrozenArrays, exact_integers, frozen
+from mwfs.arrays import Array, FrozenArrays, exact_integers, frozen
 from mwfs.errors import InvalidSchedule
 from mwfs.model.numbers import are_whole, common_ticks, exact
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.model.instance import Scope
 from mwfs.model.schedule import Schedule
 

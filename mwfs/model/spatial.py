@@ -10,7 +10,8 @@ Its plain twin is `Plane.in_conflict` in `mwfs.paper.plain`.
 import numpy as np
 
 from mwfs import limits
-from mwfs.compiled import Array, inlined_part, kernel, prefetch
+from mwfs.arrays import Array
+from mwfs.compiled import inlined_part, kernel, prefetch
 from mwfs.model.conflicts import ConflictGraph
 from mwfs.model.curve import curve_order
 from mwfs.model.geometry import RIM, Geometry, Interference

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mwfs import limits
-from mwfs.compiled import Array, frozen
+from mwfs.arrays import Array, frozen
 from mwfs.errors import InputError
 from mwfs.model.conflicts import ConflictGraph
 from mwfs.model.geometry import Interference

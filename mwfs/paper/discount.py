@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from mwfs.compiled import Array, inlined_part, kernel, prefetch, prefetch_row
+from mwfs.arrays import Array
+from mwfs.compiled import inlined_part, kernel, prefetch, prefetch_row
 from mwfs.model.conflicts import scaled_rho
 from mwfs.model.instance import Instance
 

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from mwfs.compiled import Array, inlined_part, kernel
+from mwfs.arrays import Array
+from mwfs.compiled import inlined_part, kernel
 from mwfs.errors import check_choice
 from mwfs.guarantee import Measure
 from mwfs.model.instance import Instance

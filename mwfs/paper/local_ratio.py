@@ -12,7 +12,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from mwfs.compiled import Array, kernel, prefetch, prefetch_row
+from mwfs.arrays import Array
+from mwfs.compiled import kernel, prefetch, prefetch_row
 from mwfs.errors import InputError, check_choice
 from mwfs.model import validation
 from mwfs.model.conflicts import scaled_rho

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mwfs import clock
-from mwfs.compiled import INT64_ROOM, Array, exact_integers, kernel
+from mwfs.arrays import INT64_ROOM, Array, exact_integers
+from mwfs.compiled import kernel
 from mwfs.model.conflicts import scaled_rho
 from mwfs.model.instance import Instance
 

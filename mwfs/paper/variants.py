@@ -6,8 +6,8 @@ Each has a plain twin of the same name in `mwfs.paper.plain`.
 from dataclasses import dataclass
 
 from mwfs.algorithms import Algorithm, algorithm
+from mwfs.arrays import Array
 from mwfs.checker import check
-from mwfs.compiled import Array
 from mwfs.model.instance import Instance
 from mwfs.model.orderings import smallest_last
 from mwfs.model.solution import Solution

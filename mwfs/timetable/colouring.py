@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwfs.compiled import Array, inlined_part, kernel
+from mwfs.arrays import Array
+from mwfs.compiled import inlined_part, kernel
 from mwfs.model.instance import Instance
 from mwfs.model.schedule import Schedule
 from mwfs.timetable.cooling import Cooling, temperature_scales

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwfs.compiled import Array, inlined_part, kernel
+from mwfs.arrays import Array
+from mwfs.compiled import inlined_part, kernel
 from mwfs.timetable.layout import signed
 
 _CONSTRAINTS_PER_REQUEST, _ENTRIES_PER_REQUEST = 16, 100

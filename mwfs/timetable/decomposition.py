@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.model.instance import Instance
 from mwfs.model.schedule import Schedule
 from mwfs.timetable.constraints import nearly_full, no_constraints, reindex

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from mwfs.compiled import Array, exact_integers, kernel, kernel_part
+from mwfs.arrays import Array, exact_integers
+from mwfs.compiled import kernel, kernel_part
 from mwfs.model.instance import Instance
 from mwfs.model.schedule import Schedule
 from mwfs.settings import Deadline

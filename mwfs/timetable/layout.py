@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mwfs.compiled import Array, kernel
+from mwfs.arrays import Array
+from mwfs.compiled import kernel
 from mwfs.model.conflicts import ConflictGraph
 
 # Unsigned numbers are widened before arithmetic: mixed with signed ones they would become floats.

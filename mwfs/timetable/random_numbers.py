@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from mwfs.compiled import Array, inlined_part
+from mwfs.arrays import Array
+from mwfs.compiled import inlined_part
 
 # Quantiles of the exponential distribution: a Metropolis test needs no logarithm with them.
 EXPONENTIAL = np.array([round(-math.log((i + 0.5) / 1024), 6) for i in range(1024)])

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwfs.compiled import Array, inlined_part, kernel
+from mwfs.arrays import Array
+from mwfs.compiled import inlined_part, kernel
 from mwfs.timetable.constraints import Knapsacks, append
 from mwfs.timetable.layout import signed
 from mwfs.timetable.random_numbers import below

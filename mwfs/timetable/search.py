@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mwfs import clock
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.model.instance import Instance
 from mwfs.model.schedule import Schedule
 from mwfs.model.solution import Solution

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mwfs.compiled import Array, exact_integers
+from mwfs.arrays import Array, exact_integers
 from mwfs.model.instance import Instance
 
 SLOTS_PER_WORD = 63  # the sign bit stays clear

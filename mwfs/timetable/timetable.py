@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwfs.compiled import Array, inlined_part, kernel
+from mwfs.arrays import Array
+from mwfs.compiled import inlined_part, kernel
 from mwfs.timetable.layout import Adjacency, signed
 from mwfs.timetable.slots import SLOTS_PER_WORD
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from baselines import integer_program
-from baselines.integer_program import IntegerProgram, Precision, maximise
-from baselines.with_cpsat import solve_with_cpsat
+from baselines.integer_programs import program as integer_program
+from baselines.integer_programs.cpsat_backend import solve_with_cpsat
+from baselines.integer_programs.program import IntegerProgram, Precision, maximise
 from mwfs.settings import Deadline
 
 ITEMS = 9

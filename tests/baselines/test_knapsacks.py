@@ -5,7 +5,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from baselines import knapsack, zero_one
+from baselines import knapsack
+from baselines.knapsacks import integer_knapsack
 from mwfs import Instance
 from tests.support.cases import clique
 from tests.support.instances import random_instance
@@ -100,6 +101,6 @@ def test_a_search_out_of_time_is_neither_complete_nor_optimal(subset_sum):
 
 
 def test_a_search_out_of_room_is_not_optimal(subset_sum, monkeypatch):
-    monkeypatch.setattr(zero_one, "MAX_STATES", 1000)
+    monkeypatch.setattr(integer_knapsack, "MAX_STATES", 1000)
     solution = knapsack(subset_sum)
     assert (solution.complete, solution.upper_bound) == (True, None)

@@ -15,7 +15,7 @@ import pytest
 import baselines
 from baselines.certificate import ConstraintKind, Route
 from baselines.confirmation import Outcome, confirm
-from baselines.optimum.packing import PackingProblem
+from baselines.optimum.master.packing import PackingProblem
 from mwfs import Instance
 from tests.support import brute_force, faults
 from tests.support.cases import ring

@@ -16,7 +16,8 @@ from numba.core import event
 import mwfs
 from experiments.instances.family import benchmark_family
 from mwfs import clock
-from mwfs.compiled import disk_cache, frozen, interpreter, kernel
+from mwfs.arrays import frozen
+from mwfs.compiled import disk_cache, interpreter, kernel
 from mwfs.compiled.content import content_hash
 from mwfs.compiled.interpreter import UNFINISHED
 from mwfs.model import orderings, spatial

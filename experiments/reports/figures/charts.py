@@ -8,14 +8,14 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
+from experiments.reports.analysis.runs import Runs
 from experiments.reports.figures import distributions, lines, style
 from experiments.reports.figures.panels import Arrangement
 from experiments.reports.figures.plot import NothingToDraw, Plot
-from experiments.reports.labels import joined
 from experiments.reports.options import FigureKind, FigureOptions, ReportOptions
-from experiments.reports.runs import Runs
 from experiments.reports.tables.ratios import grouping_caveats
-from experiments.reports.wording import count
+from experiments.reports.text.labels import joined
+from experiments.reports.text.wording import count
 
 MOST_KEYS = 8
 _MOST_NAMED = 12

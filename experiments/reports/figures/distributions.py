@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from experiments.reports import wording
+from experiments.reports.analysis.statistics import per_instance
 from experiments.reports.figures import style
 from experiments.reports.figures.looks import Look
 from experiments.reports.figures.panels import Arrangement, name_axes
 from experiments.reports.figures.plot import NothingToDraw, Plot, spaced
-from experiments.reports.statistics import per_instance
+from experiments.reports.text import wording
 
 MOST_POINTS = 200
 _UPPER_END = "An unproven ratio counts at its upper end."

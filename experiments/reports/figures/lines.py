@@ -6,6 +6,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from experiments.reports.analysis.keys import (
+    has_parameter,
+    is_algorithm_parameter,
+    number_in,
+    repeated_along,
+    values_of,
+)
+from experiments.reports.analysis.statistics import ratio_statistics
+from experiments.reports.analysis.values import VALUES, Best, Value, value_named
 from experiments.reports.figures import style
 from experiments.reports.figures.looks import Look
 from experiments.reports.figures.panels import Arrangement, Panel, name_axes
@@ -17,16 +26,7 @@ from experiments.reports.figures.plot import (
     ratio_axis,
     spaced,
 )
-from experiments.reports.keys import (
-    has_parameter,
-    is_algorithm_parameter,
-    number_in,
-    repeated_along,
-    values_of,
-)
 from experiments.reports.options import FigureOptions
-from experiments.reports.statistics import ratio_statistics
-from experiments.reports.values import VALUES, Best, Value, value_named
 from mwfs import InputError
 
 MOST_VALUES = 40

@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 
 from experiments.reports.figures import style
 from mwfs import Instance
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 
 MOST_SHAPES = 20_000
 TAG_SIZE = 6  # points

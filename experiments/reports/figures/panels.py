@@ -13,13 +13,13 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
+from experiments.reports.analysis.keys import group_numbers, is_algorithm_parameter, repeated_along
+from experiments.reports.analysis.runs import SOLVERS, Runs
 from experiments.reports.figures import style
 from experiments.reports.figures.looks import Look, algorithm_looks, value_looks
-from experiments.reports.keys import group_numbers, is_algorithm_parameter, repeated_along
-from experiments.reports.labels import joined
 from experiments.reports.options import FigureOptions
-from experiments.reports.runs import SOLVERS, Runs
-from experiments.reports.wording import SCOPES
+from experiments.reports.text.labels import joined
+from experiments.reports.text.wording import SCOPES
 from mwfs import InputError
 
 MOST_SERIES = 24

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from experiments.reports.figures import style
 from experiments.reports.figures.looks import Look
 from mwfs import InputError
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 
 UNPROVEN = "A pale bar spans a value that is not proven, with the marker at its worse end."
 

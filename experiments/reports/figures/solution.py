@@ -19,10 +19,10 @@ from matplotlib.ticker import MaxNLocator
 
 from experiments.reports.figures import style
 from experiments.reports.figures.network import MOST_SHAPES, TAG_SIZE, draw_network, short
-from experiments.reports.wording import count, printable
+from experiments.reports.text.wording import count, printable
 from mwfs import InputError, Instance, Scope, Solution
-from mwfs.compiled import Array
-from mwfs.formats.files import write_whole
+from mwfs.arrays import Array
+from mwfs.formats.decoding.files import write_whole
 
 MOST_TAGGED = 150
 _LONGEST_TAG = 4

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from experiments.reports.labels import MathText
-from experiments.reports.wording import printable
+from experiments.reports.text.labels import MathText
+from experiments.reports.text.wording import printable
 from mwfs import InputError
 
 INK, FAINT = "#222222", "#dddddd"

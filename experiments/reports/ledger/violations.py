@@ -44,7 +44,7 @@ def save_violations(study: "Study", folder: str | Path) -> list[Violation]:
 
     INSTANCE.txt, beside INSTANCE.json, has the commands. Files of earlier calls are removed.
     """
-    from experiments.reports.files import replace_files
+    from experiments.reports.folder.writing import replace_files
 
     found = study.findings[study.findings["verdict"] == Verdict.VIOLATED]
     saved = _ViolationFiles(study, Path(os.path.abspath(folder), FOLDER), set(found["instance"]))

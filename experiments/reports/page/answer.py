@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from experiments.reports import wording
-from experiments.reports.comparison import PairOutcome
-from experiments.reports.runs import SOLVERS
-from experiments.reports.statistics import mean_ratios
-from experiments.reports.wording import SCOPES, bracketed, count, listing
+from experiments.reports.analysis.comparison import PairOutcome
+from experiments.reports.analysis.runs import SOLVERS
+from experiments.reports.analysis.statistics import mean_ratios
+from experiments.reports.text import wording
+from experiments.reports.text.wording import SCOPES, bracketed, count, listing
 
 _PAIRED_TEST: dict[str, str] = {
     PairOutcome.BETTER: "confirms",

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from experiments.reports import wording
-from experiments.reports.comparison import PairOutcome
-from experiments.reports.labels import Labels
-from experiments.reports.runs import ALGORITHMS
-from experiments.reports.statistics import ratio_statistics
-from experiments.reports.wording import SCOPES, bracketed, count, listing
+from experiments.reports.analysis.comparison import PairOutcome
+from experiments.reports.analysis.runs import ALGORITHMS
+from experiments.reports.analysis.statistics import ratio_statistics
+from experiments.reports.text import wording
+from experiments.reports.text.labels import Labels
+from experiments.reports.text.wording import SCOPES, bracketed, count, listing
 
 MOST_ANSWERS = 8
 

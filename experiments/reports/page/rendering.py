@@ -8,19 +8,19 @@ from functools import cache
 import jinja2
 import pandas as pd
 
-from experiments.reports import wording
-from experiments.reports.comparison import paired_comparison
-from experiments.reports.keys import REPEAT, UNSET, has_parameter
-from experiments.reports.labels import Labels
-from experiments.reports.outputs import Tabulated
+from experiments.reports.analysis.comparison import paired_comparison
+from experiments.reports.analysis.keys import REPEAT, UNSET, has_parameter
+from experiments.reports.analysis.runs import Runs
+from experiments.reports.analysis.selection import describe
+from experiments.reports.analysis.statistics import slot_statistics
+from experiments.reports.folder.named_outputs import Tabulated
 from experiments.reports.page import answer
 from experiments.reports.page.own import own_answers
-from experiments.reports.runs import Runs
-from experiments.reports.selection import describe
-from experiments.reports.statistics import slot_statistics
+from experiments.reports.tables.content import Column, Table
 from experiments.reports.tables.others import ledger_table
 from experiments.reports.tables.ratios import RatioTable
-from experiments.reports.tables.table import Column, Table
+from experiments.reports.text import wording
+from experiments.reports.text.labels import Labels
 from experiments.store.study import Study
 from mwfs import InputError
 

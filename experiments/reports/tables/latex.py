@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from experiments.reports.labels import joined
-from experiments.reports.latex_text import escape_latex
 from experiments.reports.options import TableOptions
-from experiments.reports.tables.table import Column, Table, TableCell, spans_of
+from experiments.reports.tables.content import Column, Table, TableCell, spans_of
 from experiments.reports.tables.widths import ColumnSplit, fitted, text_width
+from experiments.reports.text.labels import joined
+from experiments.reports.text.latex_text import escape_latex
 
 _LINES_ON_A_PAGE = 44
 # The narrowest common column, in inches. A wider table goes into a float across both columns.

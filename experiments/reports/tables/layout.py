@@ -6,8 +6,8 @@ from typing import Self
 
 import pandas as pd
 
-from experiments.reports.keys import group_numbers, is_algorithm_parameter, repeated_along
-from experiments.reports.runs import Runs
+from experiments.reports.analysis.keys import group_numbers, is_algorithm_parameter, repeated_along
+from experiments.reports.analysis.runs import Runs
 
 
 @dataclass(frozen=True)

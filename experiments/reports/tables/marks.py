@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from experiments.reports.comparison import PairOutcome
-from experiments.reports.keys import UNSET, is_algorithm_parameter
+from experiments.reports.analysis.comparison import PairOutcome
+from experiments.reports.analysis.keys import UNSET, is_algorithm_parameter
+from experiments.reports.analysis.values import Value
+from experiments.reports.tables.content import BETTER, WORSE
 from experiments.reports.tables.layout import Layout
-from experiments.reports.tables.table import BETTER, WORSE
-from experiments.reports.values import Value
 from mwfs import InputError
 
 

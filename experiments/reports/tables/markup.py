@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from experiments.reports.labels import joined, pieces_of
 from experiments.reports.options import ReportOptions
-from experiments.reports.tables.table import Table, TableCell
-from experiments.reports.wording import printable
+from experiments.reports.tables.content import Table, TableCell
+from experiments.reports.text.labels import joined, pieces_of
+from experiments.reports.text.wording import printable
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?(e[+-]?\d+)?")

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from experiments.reports import wording
-from experiments.reports.comparison import LEVEL, PairOutcome
-from experiments.reports.labels import Labels
-from experiments.reports.runs import Runs
+from experiments.reports.analysis.comparison import LEVEL, PairOutcome
+from experiments.reports.analysis.runs import Runs
+from experiments.reports.tables.content import Column, Table
 from experiments.reports.tables.ratios import grouping_caveats
-from experiments.reports.tables.table import Column, Table
-from experiments.reports.wording import MISSING
+from experiments.reports.text import wording
+from experiments.reports.text.labels import Labels
+from experiments.reports.text.wording import MISSING
 
 _TOO_FEW = "too few networks"
 

@@ -6,19 +6,19 @@ from functools import cached_property
 
 import pandas as pd
 
-from experiments.reports import wording
-from experiments.reports.comparison import LEVEL, paired_comparison
-from experiments.reports.keys import UNSET, has_parameter
-from experiments.reports.labels import Labels, joined
+from experiments.reports.analysis.comparison import LEVEL, paired_comparison
+from experiments.reports.analysis.keys import UNSET, has_parameter
+from experiments.reports.analysis.runs import Runs
+from experiments.reports.analysis.selection import require_known
+from experiments.reports.analysis.statistics import ratio_statistics
+from experiments.reports.analysis.values import VALUES, Value, value_named
 from experiments.reports.options import TableOptions
-from experiments.reports.runs import Runs
-from experiments.reports.selection import require_known
-from experiments.reports.statistics import ratio_statistics
+from experiments.reports.tables.content import BETTER, FAILED, WORSE, Column, Table, TableCell
 from experiments.reports.tables.layout import Layout
 from experiments.reports.tables.marks import baseline_marks, best_entries
-from experiments.reports.tables.table import BETTER, FAILED, WORSE, Column, Table, TableCell
-from experiments.reports.values import VALUES, Value, value_named
-from experiments.reports.wording import MISSING, listing
+from experiments.reports.text import wording
+from experiments.reports.text.labels import Labels, joined
+from experiments.reports.text.wording import MISSING, listing
 
 _UNLESS_CONSTANT = ("mu", "bound", "proven", "confirmed")
 _EMPTY = TableCell(MISSING)

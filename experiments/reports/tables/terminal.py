@@ -8,13 +8,13 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from experiments.reports.analysis.runs import Runs
+from experiments.reports.analysis.statistics import slot_statistics
+from experiments.reports.analysis.values import VALUES
 from experiments.reports.options import TableOptions
 from experiments.reports.page import answer
-from experiments.reports.runs import Runs
-from experiments.reports.statistics import slot_statistics
+from experiments.reports.tables.content import Column, Table, TableCell
 from experiments.reports.tables.ratios import RatioTable
-from experiments.reports.tables.table import Column, Table, TableCell
-from experiments.reports.values import VALUES
 from experiments.store.study import Study
 
 _ESSENTIAL = ("proven", "confirmed", "mean", "worst", "bound", "failures", "empty")

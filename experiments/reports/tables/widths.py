@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby, takewhile
 
-from experiments.reports.labels import pieces_of
-from experiments.reports.latex_text import escape_latex
-from experiments.reports.tables.table import Column, Table, spans_of
+from experiments.reports.tables.content import Column, Table, spans_of
+from experiments.reports.text.labels import pieces_of
+from experiments.reports.text.latex_text import escape_latex
 from mwfs import InputError
 
 # The text width of LaTeX's article class, in inches. It is within a two-column page too.

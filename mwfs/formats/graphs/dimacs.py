@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from mwfs import limits
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.errors import InputError
-from mwfs.formats import cells
 from mwfs.formats.graphs.graph_file import GraphFile, numbered_nodes, pair_keys
 from mwfs.formats.options import GraphReading, ReadOptions, option
-from mwfs.formats.table import InputTable, counted, refuse_faults, shown, skip_advice
+from mwfs.formats.tables import cells
+from mwfs.formats.tables.input_table import InputTable, counted, refuse_faults, shown, skip_advice
 
 FORMAT = "DIMACS"
 SUFFIXES = (".col", ".clq", ".dimacs", ".mis")

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from mwfs.errors import InputError
-from mwfs.formats import cells
 from mwfs.formats.graphs.graph_file import GraphFile, edges_between, nodes_of_edges
-from mwfs.formats.headers import Heading, TableKind, role_of
 from mwfs.formats.options import ReadOptions, option
-from mwfs.formats.table import InputTable, refuse_faults, several, skip_advice
+from mwfs.formats.tables import cells
+from mwfs.formats.tables.headers import Heading, TableKind, role_of
+from mwfs.formats.tables.input_table import InputTable, refuse_faults, several, skip_advice
 from mwfs.formats.tables.raw import RawTable
 from mwfs.formats.tables.tabulation import fault_ragged
 

@@ -10,14 +10,14 @@ import numpy as np
 
 from mwfs import limits
 from mwfs.errors import InputError
+from mwfs.formats.decoding.json_text import spelt
+from mwfs.formats.decoding.unsupported import no_network
 from mwfs.formats.graphs.attribute_roles import POINT_NAMES
 from mwfs.formats.graphs.graph_file import Attributes, GraphFile
 from mwfs.formats.graphs.node_link import as_name, attributes_of, objects_at
-from mwfs.formats.headers import TableKind, role_of
-from mwfs.formats.json_text import spelt
 from mwfs.formats.options import Coordinates
-from mwfs.formats.table import counted, several
-from mwfs.formats.unsupported import no_network
+from mwfs.formats.tables.headers import TableKind, role_of
+from mwfs.formats.tables.input_table import counted, several
 
 _TYPES = (
     *("FeatureCollection", "Feature", "GeometryCollection"),

@@ -8,11 +8,11 @@ from itertools import chain
 import numpy as np
 
 from mwfs import limits
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.errors import InputError
-from mwfs.formats import cells
 from mwfs.formats.options import GraphReading
-from mwfs.formats.table import Cells, InputTable, refuse_faults, shown
+from mwfs.formats.tables import cells
+from mwfs.formats.tables.input_table import Cells, InputTable, refuse_faults, shown
 
 
 @dataclass(eq=False)

@@ -11,10 +11,10 @@ from xml.parsers import expat
 
 from mwfs import limits
 from mwfs.errors import InputError
+from mwfs.formats.decoding.unsupported import markup_refusal
 from mwfs.formats.graphs.attribute_roles import DRAWING
 from mwfs.formats.graphs.graph_file import Attributes, GraphFile, edges_between
 from mwfs.formats.options import ReadOptions
-from mwfs.formats.unsupported import markup_refusal
 
 _DECLARATION = re.compile(r"^[ \t]*<(?:\?xml|!doctype|graphml|html)\b", re.M | re.I)
 _TAG = re.compile(

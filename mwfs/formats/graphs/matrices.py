@@ -8,12 +8,12 @@ from itertools import takewhile
 import numpy as np
 
 from mwfs import limits
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.errors import InputError
 from mwfs.formats.graphs.graph_file import GraphFile, at_line, numbered_nodes
 from mwfs.formats.options import GraphReading, ReadOptions
-from mwfs.formats.table import counted, shown
 from mwfs.formats.tables.headless import WIDEST, is_title
+from mwfs.formats.tables.input_table import counted, shown
 from mwfs.formats.tables.raw import HEAD_ROWS, RawTable, notice_titles, tidied
 
 _BANNER = re.compile(r"%{1,2} ?MatrixMarket[^\S\n]+(matrix\b.*)", re.IGNORECASE)

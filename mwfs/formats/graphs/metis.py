@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from mwfs import limits
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.errors import InputError
 from mwfs.formats.graphs.graph_file import GraphFile, numbered_nodes
 from mwfs.formats.options import GraphReading, ReadOptions
-from mwfs.formats.table import counted, shown
+from mwfs.formats.tables.input_table import counted, shown
 
 _SUFFIXES = (".graph", ".metis", ".chaco")
 _HEADER = re.compile(

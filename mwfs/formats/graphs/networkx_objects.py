@@ -9,13 +9,13 @@ import numpy as np
 
 from mwfs import limits
 from mwfs.errors import InputError
-from mwfs.formats.assembly import InstanceOptions, users_instance
-from mwfs.formats.files import reading
+from mwfs.formats.decoding.files import reading
 from mwfs.formats.frames import as_cell, raw_from_columns
-from mwfs.formats.headers import TableKind, kind_of, role_of
-from mwfs.formats.links import read_links
+from mwfs.formats.network.assembly import InstanceOptions, users_instance
+from mwfs.formats.network.links import read_links
 from mwfs.formats.options import ReadOptions
-from mwfs.formats.table import InputTable, several, shown
+from mwfs.formats.tables.headers import TableKind, kind_of, role_of
+from mwfs.formats.tables.input_table import InputTable, several, shown
 from mwfs.formats.tables.link_tables import network_from_tables, nodes_from_table
 from mwfs.formats.tables.raw import RawTable, tidied
 from mwfs.model.instance import Instance

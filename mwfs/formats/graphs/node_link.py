@@ -4,10 +4,10 @@ from collections.abc import Collection
 from typing import Any
 
 from mwfs.errors import InputError
+from mwfs.formats.decoding.json_text import list_at, spelt
 from mwfs.formats.graphs.attribute_roles import CONTAINERS
 from mwfs.formats.graphs.graph_file import Attributes, GraphFile, edges_between, nodes_of_edges
-from mwfs.formats.json_text import list_at, spelt
-from mwfs.formats.table import Cells, counted
+from mwfs.formats.tables.input_table import Cells, counted
 
 _LINK_KEYS = ("links", "edges")
 _END_KEYS = (("source", "target"), ("from", "to"), ("src", "dst"))

@@ -6,18 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from mwfs import limits
-from mwfs.compiled import Array
+from mwfs.arrays import Array
 from mwfs.errors import InputError
-from mwfs.formats.files import notices
+from mwfs.formats.decoding.files import notices
 from mwfs.formats.graphs.attribute_roles import DRAWING, AttributeTable
 from mwfs.formats.graphs.graph_file import GraphFile, pair_keys
-from mwfs.formats.headers import TableKind
-from mwfs.formats.links import nodes_alone, read_links
-from mwfs.formats.nodes import NodeList, read_nodes
+from mwfs.formats.network.links import nodes_alone, read_links
+from mwfs.formats.network.nodes import NodeList, read_nodes
+from mwfs.formats.network.unlocated import without_unlocated
 from mwfs.formats.options import Coordinates, GraphReading, ReadOptions, option
-from mwfs.formats.table import InputTable, counted, refuse_faults, several, shown
 from mwfs.formats.tables.decimals import respell_numbers
-from mwfs.formats.unlocated import without_unlocated
+from mwfs.formats.tables.headers import TableKind
+from mwfs.formats.tables.input_table import InputTable, counted, refuse_faults, several, shown
 from mwfs.model.network import Network
 
 _RADII = ("radius", "source_radius", "target_radius")

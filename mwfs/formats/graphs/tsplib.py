@@ -5,10 +5,10 @@ import re
 
 from mwfs import limits
 from mwfs.errors import InputError
-from mwfs.formats import cells
 from mwfs.formats.graphs.graph_file import GraphFile, at_line
 from mwfs.formats.options import Coordinates, ReadOptions
-from mwfs.formats.table import counted, several, shown
+from mwfs.formats.tables import cells
+from mwfs.formats.tables.input_table import counted, several, shown
 
 _SECTION = re.compile(r"^[ \t]*([A-Z_]+_SECTION|EOF)[ \t:]*$", re.MULTILINE | re.IGNORECASE)
 _KEYWORD = re.compile(

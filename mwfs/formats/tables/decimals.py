@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from enum import Enum, auto
 
-from mwfs.formats.files import notices
-from mwfs.formats.table import Cells, InputTable, shown
+from mwfs.formats.decoding.files import notices
+from mwfs.formats.tables.input_table import Cells, InputTable, shown
 
 # These stay below 1,000, so a mark in them is a decimal one.
 _SMALL = ("demand", "latitude", "longitude", "start", "end")

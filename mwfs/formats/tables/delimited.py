@@ -11,10 +11,10 @@ import numpy as np
 
 from mwfs import limits
 from mwfs.errors import InputError
-from mwfs.formats.files import notices
-from mwfs.formats.headers import TableKind, kind_of
-from mwfs.formats.table import shown
+from mwfs.formats.decoding.files import notices
 from mwfs.formats.tables.edge_lists import is_edge_list, read_edge_list
+from mwfs.formats.tables.headers import TableKind, kind_of
+from mwfs.formats.tables.input_table import shown
 from mwfs.formats.tables.raw import (
     COMMENT_MARKS,
     HEAD_ROWS,

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from mwfs import limits
 from mwfs.errors import InputError
-from mwfs.formats.headers import TableKind, role_of
-from mwfs.formats.table import shown
+from mwfs.formats.tables.headers import TableKind, role_of
+from mwfs.formats.tables.input_table import shown
 from mwfs.formats.tables.raw import RawTable
 
 _EDGE = re.compile(r"([^\s#]\S*) (\S+) \{(|'.*)\} *")

@@ -9,13 +9,13 @@ from typing import NoReturn
 import numpy as np
 
 from mwfs.errors import InputError
-from mwfs.formats.degrees import look_like_degrees
-from mwfs.formats.files import notices
-from mwfs.formats.headers import NEEDS, TableKind, is_column_name, role_of
+from mwfs.formats.decoding.files import notices
+from mwfs.formats.decoding.unsupported import READABLE, NotANetwork
+from mwfs.formats.network.geographic import look_like_degrees
 from mwfs.formats.options import option
-from mwfs.formats.table import counted, several
+from mwfs.formats.tables.headers import NEEDS, TableKind, is_column_name, role_of
+from mwfs.formats.tables.input_table import counted, several
 from mwfs.formats.tables.raw import HEAD_ROWS, RawTable, notice_titles, tidied
-from mwfs.formats.unsupported import READABLE, NotANetwork
 
 _NUMBER = re.compile(r"[-+−]?(\d+(?:[.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?(\s*%|\s*/\s*\d+)?")
 _WHOLE = re.compile(r"[-+]?\d+([.,]0*)?")

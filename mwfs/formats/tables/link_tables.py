@@ -3,16 +3,16 @@
 from collections.abc import Collection
 
 from mwfs.errors import InputError
-from mwfs.formats.files import notices
-from mwfs.formats.headers import TableKind
-from mwfs.formats.links import nodes_alone, notice_alike, read_links
-from mwfs.formats.nodes import NodeList, read_nodes
+from mwfs.formats.decoding.files import notices
+from mwfs.formats.network.links import nodes_alone, notice_alike, read_links
+from mwfs.formats.network.nodes import NodeList, read_nodes
+from mwfs.formats.network.unlocated import without_unlocated
 from mwfs.formats.options import ReadOptions, option
-from mwfs.formats.table import InputTable, skip_advice
+from mwfs.formats.tables.headers import TableKind
 from mwfs.formats.tables.headless import with_header
+from mwfs.formats.tables.input_table import InputTable, skip_advice
 from mwfs.formats.tables.raw import RawTable
 from mwfs.formats.tables.tabulation import tabulate
-from mwfs.formats.unlocated import without_unlocated
 from mwfs.model.network import Network
 
 

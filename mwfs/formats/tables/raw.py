@@ -7,10 +7,10 @@ from typing import Self
 
 import numpy as np
 
-from mwfs.compiled import Array
-from mwfs.formats.files import notices
-from mwfs.formats.headers import TableKind, kind_of
-from mwfs.formats.table import Cells, shown
+from mwfs.arrays import Array
+from mwfs.formats.decoding.files import notices
+from mwfs.formats.tables.headers import TableKind, kind_of
+from mwfs.formats.tables.input_table import Cells, shown
 
 # A header is looked for in this many rows, not counting empty ones.
 HEAD_ROWS = 100

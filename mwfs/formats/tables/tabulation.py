@@ -7,8 +7,10 @@ from itertools import islice
 import numpy as np
 
 from mwfs.errors import InputError
-from mwfs.formats.files import notices
-from mwfs.formats.headers import (
+from mwfs.formats.decoding.files import notices
+from mwfs.formats.decoding.unsupported import READABLE, NotANetwork
+from mwfs.formats.tables.decimals import respell_numbers
+from mwfs.formats.tables.headers import (
     NEEDS,
     Heading,
     TableKind,
@@ -17,10 +19,8 @@ from mwfs.formats.headers import (
     kind_of,
     may_be_headings,
 )
-from mwfs.formats.table import InputTable, counted, several, shown
-from mwfs.formats.tables.decimals import respell_numbers
+from mwfs.formats.tables.input_table import InputTable, counted, several, shown
 from mwfs.formats.tables.raw import SPACES, UNSTORED_FORMULA, RawTable
-from mwfs.formats.unsupported import READABLE, NotANetwork
 
 _NAMES = ("id", "source", "target", "request")
 

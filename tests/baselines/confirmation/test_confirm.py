@@ -12,7 +12,9 @@ from baselines import exact, schedule_selection
 from baselines.certificate import Certificate, Constraint, ConstraintKind, Piece, Route
 from baselines.confirmation import Outcome, confirm, opinion
 from baselines.confirmation.solvers import Reply
-from baselines.optimum import master, packing, solver, subproblem
+from baselines.optimum import solver
+from baselines.optimum.feasibility import subproblem
+from baselines.optimum.master import packing, problem
 from mwfs import Instance, Solution
 from tests.conftest import ROOT
 from tests.support.cases import ring
@@ -188,7 +190,7 @@ def test_an_invalid_cut_planted_in_exact_is_caught(monkeypatch):
         return [planted] if wanted.tolist() == [0, 2] else decide(self, wanted, deadline)
 
     monkeypatch.setattr(subproblem.Subproblem, "decide", faulty)
-    monkeypatch.setattr(master, "lifted", lambda workload, cut: cut)
+    monkeypatch.setattr(problem, "lifted", lambda workload, cut: cut)
     # Otherwise `exact` finds the fault itself.
     monkeypatch.setattr(solver, "insert_greedily", lambda instance, order, *given: unfilled(*given))
     wrong = exact(PATH)

@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from baselines import exact, slot_cpsat, with_cpsat
+from baselines import exact, slot_cpsat
 from baselines.certificate import Constraint, ConstraintKind, Route
-from baselines.integer_program import SolverResult
-from baselines.optimum import packing, pricing
-from baselines.optimum.master import MasterProblem
-from baselines.optimum.workload import Workload
+from baselines.integer_programs import cpsat_backend
+from baselines.integer_programs.program import SolverResult
+from baselines.optimum.feasibility import pricing
+from baselines.optimum.feasibility.subproblem_data import Workload
+from baselines.optimum.master import packing
+from baselines.optimum.master.problem import MasterProblem
 from baselines.slots import algorithms
 from experiments.instances.family import benchmark_family
 from mwfs import Instance, greedy
@@ -22,7 +24,7 @@ from tests.support.knotted import knotted_instance
 @pytest.mark.parametrize("draw", [faults.hub_of_long_demands, faults.hub_of_large_weights])
 @pytest.mark.parametrize("inclusion_work", [0, 10**8], ids=["switch off", "safe sums alone"])
 def test_hubs_whose_numbers_add_up_past_32_bits(monkeypatch, draw, inclusion_work):
-    monkeypatch.setitem(with_cpsat._PARAMETERS, "presolve_inclusion_work_limit", inclusion_work)
+    monkeypatch.setitem(cpsat_backend._PARAMETERS, "presolve_inclusion_work_limit", inclusion_work)
     # Given these as they are, CP-SAT 9.15 certifies a wrong optimum.
     for seed in (1, 7):
         instance = draw(seed)

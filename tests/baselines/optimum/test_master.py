@@ -5,11 +5,11 @@ import itertools
 import numpy as np
 import pytest
 
-from baselines.optimum import lagrangian
+from baselines.optimum.bounds import lagrangian
 from baselines.optimum.constraints import ConstraintMatrix
-from baselines.optimum.dominance import reduced
-from baselines.optimum.packing import PackingProblem
-from baselines.optimum.workload import OutOfTime
+from baselines.optimum.feasibility.subproblem_data import OutOfTime
+from baselines.optimum.master.packing import PackingProblem
+from baselines.optimum.reductions.dominance import reduced
 from mwfs import clock
 from mwfs.settings import Deadline
 

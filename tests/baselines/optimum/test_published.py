@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from baselines import exact, shortest_schedule
-from experiments.benchmarks import graphs
+from experiments.benchmarks.inputs import graphs
 from mwfs import Instance
 from mwfs.formats import read_instance
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from baselines.optimum.rational import solve_in_fractions
+from baselines.optimum.feasibility.rational_system import solve_in_fractions
 
 
 @pytest.mark.parametrize("size", [1, 7, 120])

@@ -4,9 +4,9 @@ from fractions import Fraction
 import pytest
 
 from baselines import schedule_selection, shortest_schedule
-from baselines.optimum import columns, shortest, subproblem
-from baselines.optimum.workload import OutOfTime
-from experiments.benchmarks import graphs
+from baselines.optimum.feasibility import column_generation, shortest, subproblem
+from baselines.optimum.feasibility.subproblem_data import OutOfTime
+from experiments.benchmarks.inputs import graphs
 from mwfs import InputError, Instance, InvalidSchedule, clock
 from mwfs.checker import check_schedule
 from tests.support import brute_force
@@ -101,7 +101,7 @@ def test_at_the_limit_the_schedule_is_the_one_that_the_lp_reached(monkeypatch):
         raise OutOfTime
 
     # No proof can end, and only column generation can shorten the greedy schedule.
-    monkeypatch.setattr(columns, "highest_priced", out_of_time)
+    monkeypatch.setattr(column_generation, "highest_priced", out_of_time)
     monkeypatch.setattr(subproblem.SlotSearch, "run", lambda *_: False)
     found = shortest_schedule(graphs.as_instance(graphs.myciel(4)), time_limit=600)
     assert found.lower < Fraction(941, 290) <= found.upper <= 1.01 * Fraction(941, 290)

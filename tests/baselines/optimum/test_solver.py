@@ -11,8 +11,11 @@ import pytest
 import mwfs
 from baselines import exact, knapsack, schedule_selection
 from baselines.certificate import Route
-from baselines.optimum import cliques, columns, master, packing, pricing, solver, subproblem
-from experiments.benchmarks import graphs
+from baselines.optimum import solver
+from baselines.optimum.bounds import cliques
+from baselines.optimum.feasibility import column_generation, pricing, subproblem
+from baselines.optimum.master import packing, problem
+from experiments.benchmarks.inputs import graphs
 from experiments.instances.family import benchmark_family
 from mwfs import Instance, clock
 from tests.support import brute_force
@@ -63,7 +66,7 @@ def no_cliques(indptr, indices, shares, least, begin, each):
     [
         (packing, "eliminate", lambda *_: None),
         (pricing, "_MOST_IN_A_MASK", 0),
-        (columns._CoveringLP, "solve", lambda *_: False),
+        (column_generation._CoveringLP, "solve", lambda *_: False),
         (subproblem.SlotSearch, "run", lambda *_: False),
         (cliques, "_list", no_cliques),
     ],
@@ -165,9 +168,9 @@ def test_the_interval_is_true_wherever_the_time_runs_out(monkeypatch):
 def test_the_bound_that_scales_is_true_and_close(monkeypatch, channels):
     instance = benchmark_family(400, channels).instance(0)
     optimum = proven_weight(instance)
-    monkeypatch.setattr(master.MasterProblem, "solve_quickly", lambda *_: None)
-    monkeypatch.setattr(master.MasterProblem, "search", lambda *_: False)
-    monkeypatch.setattr(master, "_LAST_NEIGHBOURHOOD", 30)
+    monkeypatch.setattr(problem.MasterProblem, "solve_quickly", lambda *_: None)
+    monkeypatch.setattr(problem.MasterProblem, "search", lambda *_: False)
+    monkeypatch.setattr(problem, "_LAST_NEIGHBOURHOOD", 30)
     solution = exact(instance, time_limit=600)
     assert_honest(instance, solution, optimum)
     assert solution.upper_bound <= 1.04 * solution.weight
@@ -205,9 +208,9 @@ def test_choices_are_scheduled_while_highs_searches(monkeypatch, threads):
     optimum = proven_weight(instance)
     monkeypatch.setattr(subproblem.Subproblem, "decide", watched)
     monkeypatch.setattr(packing, "eliminate", lambda *_: None)
-    monkeypatch.setattr(master, "_CPSAT_ENTRIES", 0)
+    monkeypatch.setattr(problem, "_CPSAT_ENTRIES", 0)
     monkeypatch.setattr(solver, "_LARGE_SHARE", 1)
-    monkeypatch.setattr(master, "batched", np.zeros_like)
+    monkeypatch.setattr(problem, "batched", np.zeros_like)
     solution = exact(instance, time_limit=600, threads=threads)
     assert (solution.weight, solution.upper_bound) == (optimum, optimum)
     assert solution.proof == ("HiGHS",)
@@ -215,10 +218,12 @@ def test_choices_are_scheduled_while_highs_searches(monkeypatch, threads):
 
 
 def test_a_set_with_no_time_to_spare_is_scheduled_from_the_basis(monkeypatch):
-    monkeypatch.setattr(columns, "decide_exactly", lambda *_: pytest.fail("the basis was no use"))
+    monkeypatch.setattr(
+        column_generation, "decide_exactly", lambda *_: pytest.fail("the basis was no use")
+    )
     tight = graphs.as_instance(graphs.myciel(5), Fraction(272_890, 969_581))
     monkeypatch.setattr(subproblem.SlotSearch, "run", lambda *_: False)
-    monkeypatch.setattr(columns, "_STEPS", (1,))
+    monkeypatch.setattr(column_generation, "_STEPS", (1,))
     assert schedule_selection(tight, range(len(tight)), 600).length == 1
 
 
@@ -231,7 +236,7 @@ def test_the_certificate_survives_pickling():
 
 def test_a_sparse_graph_with_a_tight_lp_is_left_to_highs(monkeypatch):
     monkeypatch.setattr(packing, "eliminate", lambda *_: None)
-    monkeypatch.setattr(master, "_CPSAT_ENTRIES", 0)
+    monkeypatch.setattr(problem, "_CPSAT_ENTRIES", 0)
     grid = networkx.grid_2d_graph(20, 20)
     weights = np.random.default_rng(0).integers(1, 101, len(grid))
     solution = exact(graphs.as_instance(grid, 1, weights), time_limit=30)

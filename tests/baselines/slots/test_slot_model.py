@@ -3,7 +3,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from baselines.optimum.clique_cover import clique_cover
+from baselines.optimum.bounds.clique_cover import clique_cover
 from baselines.slots.model import Kind, build_model
 from baselines.slots.time_slots import TimeSlots
 from mwfs import Instance, greedy

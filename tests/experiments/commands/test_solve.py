@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 import mwfs
-from experiments.benchmarks import reading
+from experiments.benchmarks.speed import reading
 from tests.support.cases import CASES
 from tests.support.published import INDEPENDENCE_NUMBERS
 

@@ -7,8 +7,8 @@ import pytest
 
 import baselines
 import mwfs
-from experiments.hunt import atlas, atlas_convergence, cells
-from experiments.hunt.cells import CELLS, AtlasCell
+from experiments.hunt.atlas import cells, command, convergence
+from experiments.hunt.atlas.cells import CELLS, AtlasCell
 from experiments.hunt.ties import ties_of
 from experiments.instances import constructions
 from mwfs import formats
@@ -31,13 +31,13 @@ def constructed_by(command):
 
 @pytest.fixture
 def small(monkeypatch):
-    monkeypatch.setattr(atlas, "_SAMPLES", 2)
+    monkeypatch.setattr(command, "_SAMPLES", 2)
     monkeypatch.setattr(cells, "_default_size", lambda family: 3)
 
 
 @pytest.fixture
 def without_figure(monkeypatch):
-    monkeypatch.setattr(atlas_convergence, "series", lambda cells: [])
+    monkeypatch.setattr(convergence, "series", lambda cells: [])
 
 
 @pytest.mark.parametrize("cell", CELLS, ids=lambda cell: cell.name)
@@ -68,7 +68,7 @@ def test_a_published_row_is_what_its_command_gives(cell):
 
 def test_an_empty_folder_gets_witnesses_that_their_commands_make_again(tmp_path, small, in_process):
     folder = tmp_path / "new"
-    atlas.build(folder, [ONE_CHANNEL, AtlasCell("general_ordering", 2, 1)], 0, workers=1, seed=0)
+    command.build(folder, [ONE_CHANNEL, AtlasCell("general_ordering", 2, 1)], 0, workers=1, seed=0)
     first, second = rows_of(folder).values()
     assert [float(row["hunted_ratio"]) for row in (first, second)] == pytest.approx(
         [1.5, 6.5], 1e-3
@@ -119,7 +119,7 @@ def test_a_stored_witness_stays_only_if_it_is_better_and_in_its_cell(
     file = tmp_path / ONE_CHANNEL.file
     file.parent.mkdir()
     formats.write_instance(stored(), file, with_order=True)
-    (row,) = atlas.build(tmp_path, [ONE_CHANNEL], seconds=0, workers=1, seed=0)
+    (row,) = command.build(tmp_path, [ONE_CHANNEL], seconds=0, workers=1, seed=0)
     assert (row["source"], row["depends_on_tie"]) == (source, tie)
     assert row["hunted_ratio"] == pytest.approx(ratio, 1e-3)
     assert len(formats.read_instance(file)) == row["requests"]
@@ -131,7 +131,7 @@ def test_a_hunt_that_beats_the_construction_can_be_repeated(
     monkeypatch.setattr(
         cells.Construction, "instance", lambda _: mwfs.Instance.from_conflicts([0.5])
     )
-    (row,) = atlas.build(tmp_path, [AtlasCell("light_ordering", 1, 1)], 0.2, workers=1, seed=3)
+    (row,) = command.build(tmp_path, [AtlasCell("light_ordering", 1, 1)], 0.2, workers=1, seed=3)
     assert row["source"] == "hunt"
     assert row["hunted_ratio"] == row["one_hunt_ratio"] > 1
     in_process(*shlex.split(row["command"])[1:], f"output={tmp_path / 'again'}")
@@ -142,17 +142,17 @@ def test_a_hunt_that_beats_the_construction_can_be_repeated(
 def test_a_refuted_bound_gives_exit_code_1(tmp_path, small, monkeypatch):
     too_low = replace(mwfs.light_ordering.guarantees[0], bound=lambda mu, channels: 1.5)
     monkeypatch.setattr(cells, "VARIANTS", [replace(mwfs.light_ordering, guarantees=(too_low,))])
-    monkeypatch.setattr(atlas, "CELLS", [AtlasCell("light_ordering", 1, 1)])
-    assert atlas.main([str(tmp_path), "--seconds=0", "--workers=1"]) == 1
+    monkeypatch.setattr(command, "CELLS", [AtlasCell("light_ordering", 1, 1)])
+    assert command.main([str(tmp_path), "--seconds=0", "--workers=1"]) == 1
 
 
 def test_a_damaged_witness_is_named_and_kept(tmp_path, small, monkeypatch, caplog):
-    monkeypatch.setattr(atlas, "CELLS", [ONE_CHANNEL])
-    monkeypatch.setattr(atlas, "show_notices", lambda: None)
+    monkeypatch.setattr(command, "CELLS", [ONE_CHANNEL])
+    monkeypatch.setattr(command, "show_notices", lambda: None)
     file = tmp_path / ONE_CHANNEL.file
     file.parent.mkdir()
     file.write_text('{"format": "mwfs-inst')
-    assert atlas.main([str(tmp_path), "--seconds=0", "--workers=1"]) == 2
+    assert command.main([str(tmp_path), "--seconds=0", "--workers=1"]) == 2
     assert file.name in caplog.text
     assert file.read_text() == '{"format": "mwfs-inst'
 

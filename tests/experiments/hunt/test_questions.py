@@ -12,9 +12,9 @@ from experiments.configs.composing import compose_jobs
 from experiments.configs.hunt import HuntConfig
 from experiments.configs.hunt_question import question_of
 from experiments.configs.hunt_space import space_of
-from experiments.hunt.annealing import random_candidate
-from experiments.hunt.mutations import Round
-from experiments.hunt.objectives import objective_of
+from experiments.hunt.edits.mutations import Round
+from experiments.hunt.search.annealing import random_candidate
+from experiments.hunt.search.objectives import objective_of
 from experiments.instances.family import benchmark_family
 from mwfs import Instance, formats
 from mwfs.paper import plain

@@ -6,15 +6,15 @@ import pytest
 
 import baselines
 import mwfs
-from experiments.hunt.annealing import Annealing, random_candidate
-from experiments.hunt.budget import Budget
 from experiments.hunt.candidate import Candidate
-from experiments.hunt.feasibility import is_feasible
+from experiments.hunt.edits.feasibility import is_feasible
+from experiments.hunt.edits.mutations import Round
 from experiments.hunt.hunting import hunt
-from experiments.hunt.mutations import Round
-from experiments.hunt.objectives import Ratio, objective_of
 from experiments.hunt.question import HuntQuestion
-from experiments.hunt.shrinking import shrunk
+from experiments.hunt.search.annealing import Annealing, random_candidate
+from experiments.hunt.search.budget import Budget
+from experiments.hunt.search.objectives import Ratio, objective_of
+from experiments.hunt.search.shrinking import shrunk
 from experiments.hunt.space import Demands, Model, Space
 from experiments.hunt.ties import ties_of
 from mwfs import Instance, formats
@@ -107,8 +107,8 @@ def test_it_reaches_the_sharper_bound_of_heavy_ordering():
 
 
 def test_an_algorithm_that_errs_only_on_large_instances_is_caught(monkeypatch):
-    monkeypatch.setattr("experiments.hunt.search._FIRST_RUN", 1)
-    monkeypatch.setattr("experiments.hunt.search._STEPS_OF_ROUND", 5)
+    monkeypatch.setattr("experiments.hunt.search.restarts._FIRST_RUN", 1)
+    monkeypatch.setattr("experiments.hunt.search.restarts._STEPS_OF_ROUND", 5)
 
     @mwfs.algorithm
     def tires(instance):

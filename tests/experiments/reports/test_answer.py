@@ -3,11 +3,11 @@ import re
 
 import pytest
 
+from experiments.reports.analysis.runs import Runs
+from experiments.reports.folder.named_outputs import Tabulated
 from experiments.reports.ledger.tally import ledger
 from experiments.reports.options import TableOptions
-from experiments.reports.outputs import Tabulated
 from experiments.reports.page.rendering import render_page
-from experiments.reports.runs import Runs
 from experiments.reports.tables.ratios import RatioTable
 from tests.support.studies import result, study_of, tuning
 

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from experiments.reports.bootstrap import mean_intervals
-from experiments.reports.comparison import holm, paired_comparison
-from experiments.reports.runs import Runs
-from experiments.reports.statistics import ratio_statistics, slot_statistics
+from experiments.reports.analysis.bootstrap import mean_intervals
+from experiments.reports.analysis.comparison import holm, paired_comparison
+from experiments.reports.analysis.runs import Runs
+from experiments.reports.analysis.statistics import ratio_statistics, slot_statistics
 from experiments.reports.tables.layout import Layout
 from tests.support.studies import result, study_of, swept_study, tuning
 

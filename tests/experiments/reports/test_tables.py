@@ -9,10 +9,11 @@ from markdown_it import MarkdownIt
 from rich.cells import cell_len
 from rich.console import Console
 
-from experiments.reports import print_summary, publish, wording
-from experiments.reports.latex_text import escape_latex
+from experiments.reports import print_summary, publish
 from experiments.reports.options import TableOptions
 from experiments.reports.tables.markup import escape_markdown
+from experiments.reports.text import wording
+from experiments.reports.text.latex_text import escape_latex
 from mwfs import InputError
 from tests.support.studies import AWKWARD, compile_latex, result, study_of, swept_study
 

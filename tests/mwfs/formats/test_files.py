@@ -2,7 +2,7 @@
 
 import pytest
 
-from mwfs.formats.files import write_whole
+from mwfs.formats.decoding.files import write_whole
 
 
 def test_a_replaced_file_keeps_its_permissions(tmp_path):

@@ -11,7 +11,8 @@ import pytest
 
 import mwfs
 from mwfs import limits
-from mwfs.formats import NotANetwork, compression, instance_to_json
+from mwfs.formats import NotANetwork, instance_to_json
+from mwfs.formats.decoding import compression
 from tests.support import graph_files as files
 from tests.support.instances import random_instance
 

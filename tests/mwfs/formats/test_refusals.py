@@ -7,7 +7,7 @@ import pytest
 
 import mwfs
 from mwfs import limits
-from mwfs.formats.nearby import pairs_in_crowds
+from mwfs.formats.network.nearby import pairs_in_crowds
 
 HEADER = "id,source,target,demand,weight\n"
 NODES = "id,x,y\na,0,0\nb,1,0\nc,2,0\n"

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import mwfs
-from experiments.benchmarks.crowded_suite import crowded_family
 from experiments.instances.family import benchmark_family
+from experiments.instances.suites import crowded_family
 from mwfs import Instance, clock
 from mwfs.checker import check_schedule
 from mwfs.timetable import fit, improve

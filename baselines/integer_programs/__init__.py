@@ -1,0 +1,1 @@
+"""Integer programs, and the outside solvers that are asked to solve them."""

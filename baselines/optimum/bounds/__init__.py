@@ -1,0 +1,1 @@
+"""Upper bounds on the optimum, and the cliques that they rest on."""

@@ -1,0 +1,1 @@
+"""The Benders subproblem: whether a set of requests can be scheduled."""

@@ -1,0 +1,1 @@
+"""The Benders master problem: which requests to choose."""

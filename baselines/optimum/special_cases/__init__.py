@@ -1,0 +1,1 @@
+"""Problems whose structure allows a quicker exact method."""

@@ -1,0 +1,1 @@
+"""Topics on the search for worst cases."""

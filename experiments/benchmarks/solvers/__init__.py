@@ -1,0 +1,1 @@
+"""Topics on the quality and speed of the solvers."""

@@ -1,0 +1,1 @@
+"""Topics on time and memory around the solvers."""

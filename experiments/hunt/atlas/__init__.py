@@ -1,0 +1,1 @@
+"""The tightness atlas, which `python -m experiments.hunt.atlas` writes."""

@@ -1,0 +1,1 @@
+"""The random edits that the search makes to a candidate."""

@@ -1,0 +1,235 @@
+"""Keeping a candidate's rival feasible.
+
+The test works in floats and gives up on hard cases, so it only guides the search. The exact solver
+confirms whatever is reported. A set of links is the bits of an integer.
+"""
+
+from random import Random
+
+import numpy as np
+
+from experiments.hunt.candidate import Candidate, share_a_node
+from experiments.hunt.edits.repair import MODULUS, kernel_seed, next_random
+from experiments.hunt.space import Space
+from mwfs.arrays import Array
+from mwfs.compiled import inlined_part, kernel, kernel_part
+
+_SLACK = 1e-9
+# Steps of one search for a compatible set: once it has a useful one, and in all.
+_ENOUGH_STEPS, _MOST_STEPS = 150, 5_000
+_MOST_BITS = 62
+
+
+def is_feasible(candidate: Candidate, space: Space) -> bool:
+    """Whether the rival was found to fit in one unit of time."""
+    return not _repair(*_arguments(candidate.copy(), space), -1, 1)
+
+
+def repair_rival(candidate: Candidate, space: Space, random: Random, touched: int) -> None:
+    """Drop requests of little weight until the rival fits, or else try to add some."""
+    _repair(*_arguments(candidate, space), touched, kernel_seed(random))
+
+
+def trust_rival(candidate: Candidate) -> None:
+    """Record that the rival is feasible, since a checked schedule of it is known."""
+    _record(*_rival_arrays(candidate))
+
+
+def _rival_arrays(c: Candidate) -> tuple[Array, ...]:
+    return c.arcs, c.ends, c.ticks, c.rival, c.checked_ticks, c.checked_conflicts
+
+
+def _arguments(c: Candidate, space: Space) -> tuple[tuple[Array, ...], Array, Array, int, int]:
+    # What the algorithm chose too is the least use against it.
+    worth = c.weights / (1 + c.chosen)
+    return _rival_arrays(c), c.copies, worth, space.channels, space.resolution
+
+
+@kernel
+def _repair(
+    arrays: tuple[Array, ...],
+    copies: Array,
+    worth: Array,
+    channels: int,
+    resolution: int,
+    touched: int,
+    state: int,
+) -> bool:
+    """Return whether a request had to be dropped. With `touched` negative, none is added."""
+    arcs, ends, ticks, rival, checked_ticks, checked_conflicts = arrays
+    n, dropped = len(arcs), False
+    for a in range(n):
+        dropped |= rival[a] > resolution // ticks[a]
+        rival[a] = min(rival[a], copies[a], resolution // ticks[a])
+    part = _infeasible_part(arrays, channels, resolution)
+    while len(part):
+        lightest, least, dropped = part[0], np.inf, True
+        for a in part:
+            state = next_random(state)
+            value = float(worth[a] * (0.3 + state / MODULUS))
+            if value < least:
+                lightest, least = a, value
+        rival[lightest] -= 1
+        part = _infeasible_part(arrays, channels, resolution)
+    _note(arcs, ends, ticks, rival, checked_ticks, checked_conflicts)
+    if dropped or touched < 0:
+        return dropped
+    state = next_random(state)
+    for a in (touched, state % n):
+        while rival[a] < min(copies[a], resolution // ticks[a]):
+            rival[a] += 1
+            if len(_infeasible_part(arrays, channels, resolution)):
+                rival[a] -= 1
+                break
+            checked_ticks[a] = rival[a] * ticks[a]
+    return False
+
+
+@inlined_part
+def _conflict(arcs: Array, ends: Array, a: int, b: int) -> int:
+    """0 for none, 1 for a secondary conflict and 2 for a primary one."""
+    return (2 if share_a_node(ends, a, b) else 1) if arcs[a, b] or arcs[b, a] else 0
+
+
+@inlined_part
+def _note(
+    arcs: Array, ends: Array, ticks: Array, rival: Array, air_time: Array, conflicts: Array
+) -> None:
+    for a in range(len(arcs)):
+        air_time[a] = rival[a] * ticks[a]
+        for b in range(len(arcs)):
+            conflicts[a, b] = _conflict(arcs, ends, a, b)
+
+
+_record = kernel(_note)
+
+
+@kernel_part
+def _infeasible_part(arrays: tuple[Array, ...], channels: int, resolution: int) -> Array:
+    """Links of the rival that were not scheduled together. Empty if all of it fits."""
+    arcs, ends, ticks, rival, checked_ticks, checked_conflicts = arrays
+    n, left = len(arcs), _core(arcs, ends, rival * ticks, channels, resolution)
+    part = np.empty(n, np.int64)
+    for first in range(n):
+        # Only more air time or a new conflict can have spoiled what was feasible.
+        is_changed = left[first] and rival[first] * ticks[first] > checked_ticks[first]
+        for b in range(n if left[first] else 0):
+            is_changed |= left[b] and _conflict(arcs, ends, first, b) > checked_conflicts[first, b]
+        if not is_changed:
+            continue
+        part[0], left[first], k, i = first, False, 1, 0
+        while i < k:
+            for b in range(n):
+                if left[b] and (arcs[part[i], b] or arcs[b, part[i]]):
+                    part[k], left[b], k = b, False, k + 1
+            i += 1
+        if k > _MOST_BITS:
+            return part[:1]
+        near, shared, times = np.zeros(k, np.int64), np.zeros(k, np.int64), np.zeros(k)
+        for i in range(k):
+            times[i] = rival[part[i]] * ticks[part[i]] / resolution
+            for j in range(k):
+                kind = _conflict(arcs, ends, part[i], part[j])
+                near[i] |= np.int64(kind > 0) << j
+                shared[i] |= np.int64(kind > 1) << j
+        if not _short_enough(near, shared, times, channels):
+            return part[:k]
+    return part[:0]
+
+
+@kernel_part
+def _core(arcs: Array, ends: Array, air_time: Array, channels: int, resolution: int) -> Array:
+    """Flags what is left after removing, again and again, a link that can be scheduled last."""
+    n, left, is_shrinking = len(arcs), air_time > 0, True
+    while is_shrinking:
+        is_shrinking = False
+        for a in range(n):
+            load = float(air_time[a])
+            for b in range(n if left[a] else 0):
+                kind = _conflict(arcs, ends, a, b)
+                if left[b] and kind > 0:
+                    load += air_time[b] / (channels if kind == 1 else 1)
+            if left[a] and load <= resolution * (1 + _SLACK):
+                left[a], is_shrinking = False, True
+    return left
+
+
+@kernel_part
+def _price_out(near: Array, shared: Array, prices: Array, channels: int) -> tuple[int, float]:
+    """The pricing problem: a compatible set worth over 1, or none, and a bound on any set."""
+    k = 0
+    order = np.empty(len(prices), np.int64)
+    for a in range(len(prices)):
+        if prices[a] > _SLACK:
+            i, k = k, k + 1
+            while i and prices[order[i - 1]] < prices[a]:
+                order[i], i = order[i - 1], i - 1
+            order[i] = a
+    # A request's turn goes through the channels in use, then a new one, then staying out.
+    turn, used, on = np.zeros(k + 1, np.int64), np.zeros(k + 1, np.int64), np.zeros(k + 1, np.int64)
+    rest = np.zeros(k + 1)
+    for i in range(k - 1, -1, -1):
+        rest[i] = rest[i + 1] + prices[order[i]]
+    best, best_price, members, price, depth = 0, 1 + _SLACK, 0, 0.0, 0
+    for step in range(_MOST_STEPS):
+        if depth < 0:
+            return best, best_price
+        if price > best_price:
+            best, best_price = members, price
+        if best and step > _ENOUGH_STEPS:
+            break
+        if depth == k:
+            depth -= 1
+            continue
+        a, channel, usable = order[depth], turn[depth], min(used[depth] + 1, channels)
+        if members >> a & 1:
+            members, price = members ^ 1 << a, price - prices[a]
+            on[channel - 1] ^= 1 << a
+        if channel > usable or price + rest[depth] <= best_price:
+            depth -= 1
+            continue
+        while channel < usable and (on[channel] & near[a] or members & shared[a]):
+            channel += 1
+        turn[depth], turn[depth + 1], used[depth + 1] = channel + 1, 0, used[depth]
+        if channel < usable:
+            members, price = members | 1 << a, price + prices[a]
+            on[channel] |= 1 << a
+            used[depth + 1] = max(used[depth], channel + 1)
+        depth += 1
+    return best, rest[0]
+
+
+@kernel_part
+def _short_enough(near: Array, shared: Array, times: Array, channels: int) -> bool:
+    """Column generation on the LP for χ*, from one link at a time, until it is at most 1."""
+    k = len(times)
+    inverse, prices, column = np.zeros((k, k)), np.zeros(k), np.zeros(k)
+    for i in range(k):
+        inverse[i, i] = 1
+    for _ in range(20 * k):
+        length = 0.0
+        for j in range(k):
+            length, prices[j] = length + times[j], 0
+            for i in range(k):
+                prices[j] += inverse[i, j]
+        if length <= 1 + _SLACK:
+            return True
+        members, most = _price_out(near, shared, prices, channels)
+        if not members or length > most * (1 + _SLACK):
+            break
+        out = -1
+        for i in range(k):
+            column[i] = 0
+            for j in range(k):
+                column[i] += inverse[i, j] * (members >> j & 1)
+            if column[i] > _SLACK and (out < 0 or times[i] * column[out] < times[out] * column[i]):
+                out = i
+        for i in range(k):
+            if i != out:
+                times[i] -= times[out] * column[i] / column[out]
+                for j in range(k):
+                    inverse[i, j] -= inverse[out, j] * column[i] / column[out]
+        times[out] /= column[out]
+        for j in range(k):
+            inverse[out, j] /= column[out]
+    return False

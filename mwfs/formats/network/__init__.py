@@ -1,0 +1,1 @@
+"""From tables of links and nodes to a network, and from that to an instance."""

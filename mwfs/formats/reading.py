@@ -1,0 +1,280 @@
+"""The one reader of users' networks, whatever their format."""
+
+import os
+from fractions import Fraction
+from typing import Any
+
+from mwfs import limits
+from mwfs.errors import InputError
+from mwfs.formats.decoding.files import PathLike, notices, reading
+from mwfs.formats.decoding.input_file import InputFile
+from mwfs.formats.decoding.json_text import SOLUTION_FORMAT, load_json
+from mwfs.formats.decoding.unsupported import NotANetwork, no_network, other_format
+from mwfs.formats.graphs.dimacs import FORMAT as DIMACS
+from mwfs.formats.graphs.edge_table import graph_from_table
+from mwfs.formats.graphs.geojson import is_geojson, parse_geojson
+from mwfs.formats.graphs.graph_file import GraphFile
+from mwfs.formats.graphs.matrices import adjacency_matrix
+from mwfs.formats.graphs.node_link import is_node_link, parse_node_link
+from mwfs.formats.graphs.readings import network_from_graph, nodes_of_graph
+from mwfs.formats.instance_json import is_instance, network_from_document, network_from_json
+from mwfs.formats.network.assembly import (
+    InstanceOptions,
+    assemble,
+    notice_short_radii,
+    users_instance,
+)
+from mwfs.formats.network.links import notice_alike
+from mwfs.formats.network.nodes import NodeList
+from mwfs.formats.options import GraphReading, ReadOptions, option
+from mwfs.formats.tables.headers import TableKind
+from mwfs.formats.tables.input_table import several
+from mwfs.formats.tables.link_tables import network_from_tables, nodes_from_table, with_roles
+from mwfs.formats.tables.raw import RawTable
+from mwfs.model.instance import Instance
+from mwfs.model.network import Network
+
+_STATED = {"links": "endpoints", "demands": "ticks"} | {
+    name: name
+    for name in (
+        *("positions", "radii", "interference", "conflicts"),
+        *("weights", "channels", "ordering", "orientation"),
+    )
+}
+_OTHER_JSON_GRAPHS = {
+    "adjacency": "NetworkX's adjacency JSON",
+    "elements": "Cytoscape JSON",
+    "arcs": "TopoJSON",
+    "batadv": "a Freifunk graph.json, without positions",
+    "nodes": 'JSON with "nodes", but neither "links" nor "requests"',
+}
+
+
+def read_instance(
+    path: PathLike,
+    nodes: PathLike | None = None,
+    *,
+    channels: int | None = None,
+    radius: float | None = None,
+    radius_factor: float | None = None,
+    interference: str | None = None,
+    demand: Fraction | float | str | None = None,
+    link_length: float | None = None,
+    skip_bad_rows: bool = False,
+    encoding: str | None = None,
+    graph: str | None = None,
+    coordinates: str | None = None,
+    skip_unlocated: bool = False,
+    link_type: str | None = None,
+) -> Instance:
+    """Read an instance from any file that `mwfs solve` takes.
+
+    An option replaces what the file says. What neither gives has a default, and the logger
+    ``mwfs`` gets a notice of it. The formats are listed in docs/networks.md.
+
+    Parameters
+    ----------
+    path : path
+        An instance file, a table of links or of nodes, or a graph file. Its content decides how
+        it is read, and it may be packed with gzip, bzip2 or xz.
+    nodes : path, optional
+        The positions of the nodes: a table, or a graph file that has them.
+    channels : int, optional
+        The number of channels λ. The default is 1.
+    radius, radius_factor : float, optional
+        One interference radius for all links, or each as a multiple of its link's length. The
+        default is a factor of 1.5. With latitudes and longitudes, a radius is in metres.
+    interference : {"bidirectional", "unidirectional"}, optional
+    demand : number or str, optional
+        One demand for all requests, such as ``"1/3"``. The default is 1.
+    link_length : float, optional
+        For a file of nodes alone: each pair at most this far apart is a request.
+    skip_bad_rows : bool
+        Leave out the faulty rows of a table or a DIMACS graph, instead of refusing the file.
+    encoding : str, optional
+        The code page of text that is not Unicode. The default is Windows-1252.
+    graph : {"links", "conflicts"}, optional
+        Whether the edges of a graph are requests, or are conflicts between its vertices.
+    coordinates : {"plane", "lonlat", "latlon", "none"}, optional
+        Whether x and y are points in the plane, degrees in either order, or to be ignored.
+    skip_unlocated : bool
+        Leave out the nodes without a position, and their links, instead of refusing the file.
+    link_type : str, optional
+        Keep only the links of a graph file that have this type, such as ``"wifi"``.
+
+    Returns
+    -------
+    Instance
+
+    Raises
+    ------
+    InputError
+        If the file is malformed, ambiguous or past a limit. The message names the cause.
+
+    Notes
+    -----
+    Reading takes time and memory linear in the unpacked size of the file, apart from sorting.
+
+    Examples
+    --------
+    >>> import mwfs, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "links.csv")
+    ...     _ = path.write_text("source,target,demand\\na,b,1/3\\nb,c,0.5\\nd,e,25%\\n")
+    ...     instance = mwfs.read_instance(path, channels=2)
+    >>> len(instance), instance.demand(0), instance.neighbours(0).tolist()
+    (3, Fraction(1, 3), [1])
+    """
+    options = InstanceOptions(channels, radius, radius_factor, interference, demand, link_length)
+    how = ReadOptions(skip_bad_rows, encoding, graph, coordinates, skip_unlocated, link_type)
+    with reading(path):
+        return users_instance(_read(path, nodes, how), options, str(path))
+
+
+def read_network(path: PathLike | None, nodes: PathLike | None = None, **options: Any) -> Network:
+    """What the files state and no more: each other field of the network is None.
+
+    The files and the keywords are those of `read_instance`, from `skip_bad_rows` on. Either file
+    may be None. A file that holds no network at all raises `NotANetwork`.
+    """
+    with reading(path or nodes):
+        network = _read(path, nodes, ReadOptions(**options))
+    notice_short_radii(network, str(path or nodes))
+    return network
+
+
+def complete_instance(network: Network, source: str, **options: Any) -> Instance:
+    """The instance of a network that was read from `source`.
+
+    The keywords are those of `read_instance`, from `channels` to `link_length`. One that is None
+    or missing leaves what the file states, or else a default with a notice.
+    """
+    with reading(source):
+        return users_instance(network, InstanceOptions(**options), source)
+
+
+def stated(network: Network) -> set[str]:
+    """What a file states itself, so that no default needs to replace it.
+
+    >>> import numpy as np
+    >>> sorted(stated(Network(endpoints=np.array([(0, 1)]), ticks=np.ones(1), channels=2)))
+    ['channels', 'demands', 'links']
+    """
+    return {name for name, field in _STATED.items() if getattr(network, field) is not None}
+
+
+def instance_from_json(text: str, source: str = "the instance") -> Instance:
+    """The instance of the text of an instance file."""
+    with reading(source):
+        return assemble(network_from_json(text, source), InstanceOptions(), source)
+
+
+def _read(path: PathLike | None, nodes: PathLike | None, options: ReadOptions) -> Network:
+    kinds = [TableKind.LINKS, TableKind.NODES]
+    if path is None or (nodes is not None and os.path.realpath(path) == os.path.realpath(nodes)):
+        if nodes is None:
+            raise InputError("a network needs a file of links, a file of nodes, or both")
+        file, nodes = InputFile(nodes, options.encoding), None
+        if path is None or file.book is None:
+            kinds = [TableKind.NODES]
+    else:
+        file = InputFile(path, options.encoding)
+    content = _content(file, options, kinds)
+    _notice_unused(content, file.source, options)
+    if isinstance(content, RawTable):
+        return _from_table(content, file, nodes, kinds, options)
+    takes_nodes = isinstance(content, GraphFile) and content.edges is not None
+    if isinstance(content, GraphFile) and takes_nodes:
+        takes_nodes = (options.graph or content.usual_reading) == GraphReading.LINKS
+    if nodes is not None and not takes_nodes:
+        raise InputError(f"{path} is not read as links, so it takes no nodes from {nodes}")
+    if isinstance(content, Network):
+        return content
+    return network_from_graph(content, options, _node_list(nodes, options) if nodes else None)
+
+
+def _content(
+    file: InputFile, options: ReadOptions, kinds: list[TableKind]
+) -> Network | GraphFile | RawTable:
+    if parse := file.graph_parser():
+        return parse(file.text, file.source, options)
+    if file.is_json:
+        return _from_json(file, options)
+    raw = file.raw_table(*kinds)
+    return (adjacency_matrix(raw, options) if TableKind.LINKS in kinds else None) or raw
+
+
+def _from_json(file: InputFile, options: ReadOptions) -> Network | GraphFile:
+    source, text, file.text = file.source, file.text, ""
+    if options.graph != GraphReading.CONFLICTS:
+        limits.refuse_above(text.count('"source":'), limits.MAX_REQUESTS, f"requests in {source}")
+    document = load_json(text, source)
+    del text
+    if not isinstance(document, dict):
+        raise no_network(source, "JSON of another kind (it must hold one JSON object)")
+    if is_instance(document):
+        network = network_from_document(document, source, options.coordinates)
+        if network.positions is None:
+            notice_alike(network.node_ids or (), source)
+        return network
+    if is_geojson(document):
+        return parse_geojson(document, source)
+    if is_node_link(document):
+        return parse_node_link(document, source)
+    if document.get("format") == SOLUTION_FORMAT:
+        raise NotANetwork(
+            f"{source} is a solution ({SOLUTION_FORMAT}), where an instance is needed"
+        )
+    for key, name in _OTHER_JSON_GRAPHS.items():
+        if isinstance(document.get(key), list | dict):
+            raise other_format(source, name)
+    raise no_network(source, f"JSON of another kind (with the keys {several(list(document))})")
+
+
+def _from_table(
+    raw: RawTable,
+    file: InputFile,
+    nodes: PathLike | None,
+    kinds: list[TableKind],
+    options: ReadOptions,
+) -> Network:
+    if options.graph == GraphReading.CONFLICTS:
+        listed = InputFile(nodes, options.encoding).raw_table(TableKind.NODES) if nodes else None
+        graph = graph_from_table(with_roles(raw, TableKind.LINKS), listed, options)
+        return network_from_graph(graph, options, None)
+    if kinds == [TableKind.NODES]:
+        return network_from_tables(None, nodes_from_table(raw, options), options)
+    places = _node_list(nodes, options) if nodes else None
+    if places is None and file.book and raw.kind != TableKind.NODES:
+        sheet = file.book.sheet(TableKind.NODES)
+        places = None if sheet is None else nodes_from_table(sheet, options)
+    return network_from_tables(raw, places, options)
+
+
+def _node_list(path: PathLike, options: ReadOptions) -> NodeList:
+    content = _content(InputFile(path, options.encoding), options, [TableKind.NODES])
+    if isinstance(content, Network):
+        raise InputError(f"{path} is an instance file, but nodes come from a table, such as id,x,y")
+    if isinstance(content, GraphFile):
+        return nodes_of_graph(content, options)
+    return nodes_from_table(content, options)
+
+
+def _notice_unused(
+    content: Network | GraphFile | RawTable, source: str, given: ReadOptions
+) -> None:
+    is_instance_file = isinstance(content, Network)
+    name = content.format if isinstance(content, GraphFile) else "a table"
+    has_links = isinstance(content, GraphFile) and (
+        (given.graph or content.usual_reading) == GraphReading.LINKS
+    )
+    unused = {
+        "skip_bad_rows": is_instance_file or name not in ("a table", DIMACS),
+        "graph": is_instance_file,
+        "skip_unlocated": is_instance_file,
+        "link_type": not has_links,
+    }
+    for key, is_unused in unused.items():
+        if is_unused and getattr(given, key):
+            what = "an instance file" if is_instance_file else name
+            notices.warning(f"{option(key)} has no effect on {source}, which is {what}")
