@@ -18,7 +18,7 @@ seeds: 5 # instances of each configuration: seeds 0 to 4
 seed: null # this one seed instead
 generator: # your own function instead of the four groups
   _target_: null
-suite: null # a kind of the crowded suite instead of the four groups
+suite: null # a kind of the crowded or saturated suite instead of the four groups
 instances: null # a folder or a wildcard of files instead of the four groups
 reading: # how those files are read, as by the options of `mwfs solve`
   graph: null

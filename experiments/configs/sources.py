@@ -112,8 +112,12 @@ def _generator(config: RunConfig) -> DescribedSource:
 
 def _suite(config: RunConfig) -> DescribedSource:
     kind = str(config.suite).replace("_", " ")
-    check_choice("suite", kind, suites.KINDS)
-    family = suites.crowded_family(kind, config.channels or config.fallback.channels)
+    check_choice("suite", kind, suites.KINDS + suites.SATURATED_KINDS)
+    if kind in suites.KINDS:
+        family = suites.crowded_family(kind, config.fallback.channels)
+    else:
+        family = suites.saturated_family(kind)
+    family = replace(family, channels=config.channels or family.channels)
     parameters = {"requests": None, "channels": family.channels, "suite": kind}
     return DescribedSource(family, parameters, code=fingerprints.of_file(suites.__file__))
 
