@@ -100,9 +100,9 @@ def _write_report(
 
 def _write_spec(study: "Study", spec: "Spec", arguments: argparse.Namespace) -> None:
     from experiments.reports.folder.writing import RECORD, replace_files
-    from experiments.reports.text.wording import listing
     from experiments.store.index import FOLDER
     from mwfs import InputError
+    from mwfs.wording import listing
 
     stem = arguments.spec.stem
     output = arguments.output or _destination(arguments.folders, None) / stem

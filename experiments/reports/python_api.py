@@ -235,7 +235,7 @@ def ratio_figure(results: pd.DataFrame, **options: Any) -> "Figure":
     >>> figure.get_label().split(". ")[-1]
     'Left out: general_ordering.'
     """
-    from experiments.reports.figures.charts import draw_chart
+    from experiments.reports.figures.captioned import draw_chart
 
     return draw_chart(*_prepared(results, FigureOptions, options)).figure
 

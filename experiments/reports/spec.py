@@ -69,7 +69,7 @@ class Spec:
             if notice := split_notice(tabulated.table, table.width):
                 logging.getLogger("mwfs").warning(f"{name}.tex {notice}")
         for name, figure in self.figures.items():
-            from experiments.reports.figures.charts import draw_chart
+            from experiments.reports.figures.captioned import draw_chart
 
             with _naming(f"figure {name}"):
                 check_labels(results, figure)

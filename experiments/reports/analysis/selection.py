@@ -12,9 +12,9 @@ from experiments.reports.analysis.keys import (
     number_in,
     values_of,
 )
-from experiments.reports.text.wording import listing
 from mwfs import InputError
 from mwfs.errors import suggestion
+from mwfs.wording import listing
 
 
 def select(

@@ -11,9 +11,9 @@ from matplotlib.lines import Line2D
 
 from experiments.reports.analysis.statistics import per_instance
 from experiments.reports.figures import style
-from experiments.reports.figures.looks import Look
 from experiments.reports.figures.panels import Arrangement, name_axes
-from experiments.reports.figures.plot import NothingToDraw, Plot, spaced
+from experiments.reports.figures.series_looks import Look
+from experiments.reports.figures.shared_axes import NothingToDraw, Plot, spaced
 from experiments.reports.text import wording
 
 MOST_POINTS = 200

@@ -16,9 +16,9 @@ from experiments.reports.analysis.keys import (
 from experiments.reports.analysis.statistics import ratio_statistics
 from experiments.reports.analysis.values import VALUES, Best, Value, value_named
 from experiments.reports.figures import style
-from experiments.reports.figures.looks import Look
 from experiments.reports.figures.panels import Arrangement, Panel, name_axes
-from experiments.reports.figures.plot import (
+from experiments.reports.figures.series_looks import Look
+from experiments.reports.figures.shared_axes import (
     UNPROVEN,
     NothingToDraw,
     Plot,

@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from experiments.reports.analysis.keys import group_numbers, is_algorithm_parameter, repeated_along
 from experiments.reports.analysis.runs import SOLVERS, Runs
 from experiments.reports.figures import style
-from experiments.reports.figures.looks import Look, algorithm_looks, value_looks
+from experiments.reports.figures.series_looks import Look, algorithm_looks, value_looks
 from experiments.reports.options import FigureOptions
 from experiments.reports.text.labels import joined
 from experiments.reports.text.wording import SCOPES

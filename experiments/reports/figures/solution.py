@@ -19,10 +19,10 @@ from matplotlib.ticker import MaxNLocator
 
 from experiments.reports.figures import style
 from experiments.reports.figures.network import MOST_SHAPES, TAG_SIZE, draw_network, short
-from experiments.reports.text.wording import count, printable
 from mwfs import InputError, Instance, Scope, Solution
 from mwfs.arrays import Array
 from mwfs.formats.decoding.files import write_whole
+from mwfs.wording import counted, printable
 
 MOST_TAGGED = 150
 _LONGEST_TAG = 4
@@ -75,7 +75,7 @@ def solution_figure(instance: Instance, solution: Solution, name: str = "") -> F
     noun = "request" if solution.scope == Scope.ALL else f"{solution.scope} request"
     title = (
         f"{printable(name or solution.algorithm) or 'solution'}: "
-        f"{len(selected):,} of {count(len(members), noun)}, weight {solution.weight:,.12g}"
+        f"{len(selected):,} of {counted(len(members), noun)}, weight {solution.weight:,.12g}"
     )
     if len(selected) > MOST_TAGGED:
         title += ". They are too many to name here"

@@ -15,8 +15,8 @@ from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from experiments.reports.text.labels import MathText
-from experiments.reports.text.wording import printable
 from mwfs import InputError
+from mwfs.wording import printable
 
 INK, FAINT = "#222222", "#dddddd"
 # Publishers refuse Type 3 fonts.
@@ -87,7 +87,7 @@ def label(text: str, width: int = 24) -> str:
             "$", r"\$"
         )
     source = "".join(
-        f"${part}$" if is_math else part.replace("$", r"\$") for part, is_math in text.pieces
+        f"${part}$" if is_math else part.replace("$", r"\$") for part, is_math in text.fragments
     )
     try:
         MathTextParser("path").parse(source)

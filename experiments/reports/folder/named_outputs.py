@@ -24,12 +24,12 @@ from experiments.reports.tables.latex import to_latex
 from experiments.reports.tables.markup import to_csv, to_markdown
 from experiments.reports.tables.others import comparison_table, slot_table
 from experiments.reports.tables.ratios import RatioTable
-from experiments.reports.text.latex_text import escape_latex
+from experiments.reports.text.latex_escapes import escape_latex
 from mwfs import InputError
 from mwfs.errors import suggestion
 
 if TYPE_CHECKING:
-    from experiments.reports.figures.charts import Chart
+    from experiments.reports.figures.captioned import Chart
 
 
 @dataclass(frozen=True, eq=False)

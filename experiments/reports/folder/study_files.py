@@ -106,7 +106,7 @@ def _kept_figures(folder: Path, results: pd.DataFrame) -> dict[str, FigureSource
 def _draw_custom(
     study: Study, name: str, options: FigureOptions, files: Files, sources: dict[str, FigureSource]
 ) -> None:
-    from experiments.reports.figures.charts import draw_chart
+    from experiments.reports.figures.captioned import draw_chart
 
     chart = draw_chart(Runs.of(study, options), options)
     drawn = figure_files(f"figures/{name}", chart, options, name)
@@ -126,7 +126,7 @@ def _draw_standard(
     sources: dict[str, FigureSource],
 ) -> None:
     if ratios.runs.frame["rated"].any():
-        from experiments.reports.figures.charts import standard_charts
+        from experiments.reports.figures.captioned import standard_charts
 
         # The page shows the PNG files.
         suffixes = tuple(dict.fromkeys(("png", *(formats or ["pdf"]))))

@@ -11,9 +11,9 @@ from typing import Any
 import pandas as pd
 
 from experiments.reports.analysis.selection import select
-from experiments.reports.text.wording import listing
 from mwfs import InputError
 from mwfs.formats.decoding.files import write_whole
+from mwfs.wording import listing
 
 Files = dict[str, str | bytes]
 RECORD = ".written"

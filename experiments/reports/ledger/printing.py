@@ -8,6 +8,7 @@ from experiments.claims.finding import FINDING_COLUMNS, Claim, Verdict
 from experiments.claims.interval import Interval
 from experiments.reports.ledger.tally import NEVER_TESTED, ledger, tallied
 from mwfs.guarantee import Origin
+from mwfs.wording import printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -148,6 +149,5 @@ class _Screen:
 
     def paragraph(self, text: str, style: str = "", indent: int = 0) -> None:
         margin, width = " " * indent, max(40, min(self._console.width, 100))
-        printable = "".join(letter if letter.isprintable() else " " for letter in text)
-        for line in textwrap.wrap(printable, width - indent, break_long_words=False):
+        for line in textwrap.wrap(printable(text), width - indent, break_long_words=False):
             self.line(margin + line, style)

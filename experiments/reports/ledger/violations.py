@@ -13,6 +13,7 @@ from experiments.execution.settings import KEYS
 from mwfs import Scope, Settings, formats
 from mwfs.formats.writing import plain
 from mwfs.guarantee import Origin
+from mwfs.wording import counted
 
 if TYPE_CHECKING:
     from experiments.store.study import Study
@@ -121,16 +122,16 @@ class _ViolationFiles:
 
     def _better_solution(self, row: Record) -> list[str]:
         """Where the optimum is not proven, a second search might not find as much again."""
-        rivals = [
+        others = [
             other
             for other in self._rows[row["instance"]].values()
             if other["status"] == "ok"
             and other["algorithm"] != row["algorithm"]
             and row["scope"] in (other["scope"], Scope.ALL)
         ]
-        if row["proven"] or not rivals:
+        if row["proven"] or not others:
             return []
-        return self._solution(max(rivals, key=lambda other: other["weight"]))
+        return self._solution(max(others, key=lambda other: other["weight"]))
 
     def _solution(self, row: Record) -> list[str]:
         name = f"solutions/{row['row']}.json"
@@ -170,7 +171,7 @@ def _announce(violations: list[Violation], folder: Path) -> None:
         return
     notices = logging.getLogger("mwfs")
     count = len({violation.file for violation in violations})
-    notices.warning("saved %d violating instance%s in %s", count, "s" * (count > 1), folder)
+    notices.warning("saved %s in %s", counted(count, "violating instance"), folder)
     worst: dict[str, Violation] = {}
     for violation in violations:
         worst.setdefault(violation.claim, violation)

@@ -6,7 +6,8 @@ from experiments.reports.analysis.comparison import PairOutcome
 from experiments.reports.analysis.runs import SOLVERS
 from experiments.reports.analysis.statistics import mean_ratios
 from experiments.reports.text import wording
-from experiments.reports.text.wording import SCOPES, bracketed, count, listing
+from experiments.reports.text.wording import SCOPES, bracketed
+from mwfs.wording import counted, listing
 
 _PAIRED_TEST: dict[str, str] = {
     PairOutcome.BETTER: "confirms",
@@ -18,20 +19,22 @@ def headline(ledger: pd.DataFrame, frame: pd.DataFrame, wrong_bounds: int) -> st
     violated, undecided = (int((ledger[name] > 0).sum()) for name in ("violated", "undecided"))
     failures = int(frame["failed"].sum())
     if violated:
-        text = f"{count(violated, 'claim was', 'claims were')} violated"
+        text = f"{counted(violated, 'claim was', 'claims were')} violated"
     elif failures and failures == len(frame):
         return "Every run failed"
     elif undecided:
         text = f"No claim was violated, but {undecided:,} stayed undecided"
     elif unjudged := int((frame["verdict"] == "undecided").sum()):
-        text = f"No claim was violated, but those of {count(unjudged, 'run')} could not be checked"
+        text = (
+            f"No claim was violated, but those of {counted(unjudged, 'run')} could not be checked"
+        )
     else:
         text = (
             "Every claim that was tested held" if ledger["holds"].any() else "No claim was tested"
         )
     if wrong_bounds:
-        text += f"; a bound on the optimum was wrong on {count(wrong_bounds, 'instance')}"
-    return f"{text}; {count(failures, 'run')} failed" if failures else text
+        text += f"; a bound on the optimum was wrong on {counted(wrong_bounds, 'instance')}"
+    return f"{text}; {counted(failures, 'run')} failed" if failures else text
 
 
 def on_claims(ledger: pd.DataFrame) -> str:
@@ -39,12 +42,12 @@ def on_claims(ledger: pd.DataFrame) -> str:
     if not checks.any():
         return "No claim applied to any result."
     text = (
-        f"{int((checks > 0).sum()):,} of {count(len(ledger), 'claim')} applied, in "
-        f"{count(int(checks.sum()), 'check')}, of which {int(ledger['holds'].sum()):,} held."
+        f"{int((checks > 0).sum()):,} of {counted(len(ledger), 'claim')} applied, in "
+        f"{counted(int(checks.sum()), 'check')}, of which {int(ledger['holds'].sum()):,} held."
     )
     for verdict in ("violated", "undecided"):
         hit = ledger[ledger[verdict] > 0]
-        times = (count(int(n), "check") for n in hit[verdict])
+        times = (counted(int(n), "check") for n in hit[verdict])
         if named := listing(map("{} ({})".format, hit["claim"], times)):
             text += f" {verdict.title()}: {named}."
     return text
@@ -81,14 +84,14 @@ def _ranking(contenders: pd.DataFrame, comparison: pd.DataFrame) -> str:
     level = (means[["mean_lower", "mean_upper"]] == best[["mean_lower", "mean_upper"]]).all(axis=1)
     text = f"{listing(means['algorithm'][level])} had the lowest mean ratio, {mean}"
     if len(common) < len(contenders):
-        text += f", on the {count(common['instance'].nunique(), 'instance')} that all solved"
+        text += f", on the {counted(common['instance'].nunique(), 'instance')} that all solved"
     if level.all():
         return f"{text}."
     second = means[~level].iloc[0]
     text += f". Next came {second['algorithm']}, with "
     text += bracketed(second["mean_lower"], second["mean_upper"])
-    rivals = [best["algorithm"], second["algorithm"]]
-    pair = comparison[comparison["first"].isin(rivals) & comparison["second"].isin(rivals)]
+    leaders = [best["algorithm"], second["algorithm"]]
+    pair = comparison[comparison["first"].isin(leaders) & comparison["second"].isin(leaders)]
     if pair.empty:
         return f"{text}."
     outcomes = pair["outcome"][pair["first"] == best["algorithm"]]
@@ -112,7 +115,7 @@ def on_bounds(frame: pd.DataFrame) -> str:
     )
     nearest = bounded.loc[upper.idxmax()]
     ratio = bracketed(nearest["ratio_lower"], nearest["ratio_upper"])
-    aside = f" This leaves aside {count(int(forced.sum()), 'optimal run')} with a bound of 1."
+    aside = f" This leaves aside {counted(int(forced.sum()), 'optimal run')} with a bound of 1."
     return (
         f"The median ratio was {wording.percent(*medians)} of its bound, "
         f"and the largest share was {wording.percent(lower.max(), upper.max())}: "
@@ -127,11 +130,11 @@ def on_gaps(frame: pd.DataFrame) -> str:
     causes = listing(f"{name} ({n:,} × {status})" for (name, status), n in failed.items())
     text = "No run failed."
     if len(failed):
-        text = f"{failed.sum():,} of {count(len(frame), 'run')} failed: {causes}."
+        text = f"{failed.sum():,} of {counted(len(frame), 'run')} failed: {causes}."
     proven = frame[frame["rated"]].groupby(["instance", "scope"], observed=True)["proven"].all()
     if not proven.all():
         text += (
-            f" {(~proven).sum():,} of {count(len(proven), 'optimum', 'optima')} stayed unproven, "
+            f" {(~proven).sum():,} of {counted(len(proven), 'optimum', 'optima')} stayed unproven, "
             "so those ratios are shown as intervals [a, b]."
         )
     elif len(proven):
@@ -141,7 +144,7 @@ def on_gaps(frame: pd.DataFrame) -> str:
         confirmed = solved.groupby(["instance", "scope"], observed=True)["confirmed"].any()
         text += f" A second proof confirmed {confirmed.sum():,} of the {len(confirmed):,} proven."
     if empty := int(((frame["scope_requests"] == 0) & ~frame["failed"]).sum()):
-        text += f" {count(empty, 'run')} had no request in scope, and so no ratio."
+        text += f" {counted(empty, 'run')} had no request in scope, and so no ratio."
     return text
 
 
@@ -159,6 +162,6 @@ def on_slots(slots: pd.DataFrame) -> str:
         rest = f" In {left:,} more, one of the two is not known." if left else ""
         sentences.append(
             f"The slot optimum of {model.algorithm} fell short of the true optimum in "
-            f"{model.short:,} of {count(model.compared, 'run')}{most}.{rest}"
+            f"{model.short:,} of {counted(model.compared, 'run')}{most}.{rest}"
         )
     return " ".join(sentences)

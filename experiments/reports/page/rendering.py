@@ -15,7 +15,7 @@ from experiments.reports.analysis.selection import describe
 from experiments.reports.analysis.statistics import slot_statistics
 from experiments.reports.folder.named_outputs import Tabulated
 from experiments.reports.page import answer
-from experiments.reports.page.own import own_answers
+from experiments.reports.page.own_algorithms import own_answers
 from experiments.reports.tables.content import Column, Table
 from experiments.reports.tables.others import ledger_table
 from experiments.reports.tables.ratios import RatioTable
@@ -23,6 +23,7 @@ from experiments.reports.text import wording
 from experiments.reports.text.labels import Labels
 from experiments.store.study import Study
 from mwfs import InputError
+from mwfs.wording import counted, listing
 
 MOST_TABLE_ROWS = 2000
 MOST_DRAWINGS = 24
@@ -62,7 +63,7 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"counted": wording.count, "listing": wording.listing}
+    environment.filters |= {"counted": counted, "listing": listing}
     return environment.get_template("report.html.jinja")
 
 

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple, Self
 
 from experiments.reports.text.labels import MathText, joined
-from experiments.reports.text.wording import printable
+from mwfs.wording import printable
 
 BETTER, WORSE, FAILED = "⁺", "⁻", "†"
 

@@ -9,7 +9,7 @@ from experiments.reports.options import TableOptions
 from experiments.reports.tables.content import Column, Table, TableCell, spans_of
 from experiments.reports.tables.widths import ColumnSplit, fitted, text_width
 from experiments.reports.text.labels import joined
-from experiments.reports.text.latex_text import escape_latex
+from experiments.reports.text.latex_escapes import escape_latex
 
 _LINES_ON_A_PAGE = 44
 # The narrowest common column, in inches. A wider table goes into a float across both columns.
@@ -57,11 +57,11 @@ def _pages(table: Table, fit: ColumnSplit) -> list[list[str]]:
     used = 0
     for part in fit.parts:
         for rows in _row_ranges(replace(table, columns=part), fit):
-            piece = replace(table, columns=part).part(rows)
-            height = _height(piece, fit) + 4
+            page_part = replace(table, columns=part).part(rows)
+            height = _height(page_part, fit) + 4
             if pages[-1] and used + height > _LINES_ON_A_PAGE:
                 pages, used = [*pages, []], 0
-            pages[-1] += _tabular(piece, fit)
+            pages[-1] += _tabular(page_part, fit)
             used += height
     return pages
 

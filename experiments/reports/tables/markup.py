@@ -7,8 +7,8 @@ import pandas as pd
 
 from experiments.reports.options import ReportOptions
 from experiments.reports.tables.content import Table, TableCell
-from experiments.reports.text.labels import joined, pieces_of
-from experiments.reports.text.wording import printable
+from experiments.reports.text.labels import fragments_of, joined
+from mwfs.wording import printable
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?(e[+-]?\d+)?")
@@ -36,10 +36,10 @@ def _inert(text: str) -> str:
 def escape_markdown(text: str) -> str:
     """Text as Markdown. The maths of a maths label stays between dollar signs."""
     return "".join(
-        f"${piece.text.translate(_IN_MATHS)}$"
-        if piece.is_math
-        else _MARKDOWN.sub(r"\\\g<0>", printable(piece.text))
-        for piece in pieces_of(text)
+        f"${fragment.text.translate(_IN_MATHS)}$"
+        if fragment.is_math
+        else _MARKDOWN.sub(r"\\\g<0>", printable(fragment.text))
+        for fragment in fragments_of(text)
     )
 
 

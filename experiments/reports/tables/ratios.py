@@ -14,11 +14,11 @@ from experiments.reports.analysis.statistics import ratio_statistics
 from experiments.reports.analysis.values import VALUES, Value, value_named
 from experiments.reports.options import TableOptions
 from experiments.reports.tables.content import BETTER, FAILED, WORSE, Column, Table, TableCell
+from experiments.reports.tables.highlights import baseline_marks, best_entries
 from experiments.reports.tables.layout import Layout
-from experiments.reports.tables.marks import baseline_marks, best_entries
-from experiments.reports.text import wording
 from experiments.reports.text.labels import Labels, joined
-from experiments.reports.text.wording import MISSING, listing
+from experiments.reports.text.wording import MISSING
+from mwfs.wording import counted, listing
 
 _UNLESS_CONSTANT = ("mu", "bound", "proven", "confirmed")
 _EMPTY = TableCell(MISSING)
@@ -222,7 +222,7 @@ class RatioTable:
         if fewest < most and not {"instances", "proven"} & set(names):
             yield f"The entries rest on different instances: from {fewest:,} to {most:,} each."
         if failures := int(self.runs.frame["failed"].sum()):
-            yield f"The ratios leave out {wording.count(failures, 'failed run')}."
+            yield f"The ratios leave out {counted(failures, 'failed run')}."
         if statistics["empty"].any() and "empty" not in names:
             yield "An instance with no request in an algorithm's scope gives no ratio."
         for key in self.layout.crossing_keys:

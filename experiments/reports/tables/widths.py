@@ -8,8 +8,8 @@ from functools import lru_cache
 from itertools import groupby, takewhile
 
 from experiments.reports.tables.content import Column, Table, spans_of
-from experiments.reports.text.labels import pieces_of
-from experiments.reports.text.latex_text import escape_latex
+from experiments.reports.text.labels import fragments_of
+from experiments.reports.text.latex_escapes import escape_latex
 from mwfs import InputError
 
 # The text width of LaTeX's article class, in inches. It is within a two-column page too.
@@ -52,7 +52,7 @@ def text_width(text: str) -> float:
         _plain_width(re.sub(r"\\[a-zA-Z]+", "x", re.sub(r"\\(math|text)\w*|[{}^_]", "", part)))
         if is_math
         else _plain_width(part)
-        for part, is_math in pieces_of(text)
+        for part, is_math in fragments_of(text)
     )
 
 

@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 from experiments.reports.analysis.keys import RENAMED, UNSET, is_algorithm_parameter
-from experiments.reports.text.wording import MISSING, printable
+from experiments.reports.text.wording import MISSING
 from mwfs import InputError
+from mwfs.wording import printable
 
 _SYMBOLS = {"channels": "λ"}
 _DOLLAR = re.compile(r"(?<!\\)\$")
 
 
-class TextPart(NamedTuple):
+class TextFragment(NamedTuple):
     text: str
     is_math: bool = False
 
@@ -21,16 +22,16 @@ class TextPart(NamedTuple):
 class MathText(str):
     """Text with LaTeX maths in it. As a `str`, it is what a medium without maths shows."""
 
-    pieces: tuple[TextPart, ...]
+    fragments: tuple[TextFragment, ...]
 
-    def __new__(cls, plain: str, pieces: Iterable[TextPart] = ()) -> Self:
+    def __new__(cls, plain: str, fragments: Iterable[TextFragment] = ()) -> Self:
         text = super().__new__(cls, plain)
-        text.pieces = tuple(pieces)
+        text.fragments = tuple(fragments)
         return text
 
 
-def pieces_of(text: str) -> tuple[TextPart, ...]:
-    return text.pieces if isinstance(text, MathText) else (TextPart(text),)
+def fragments_of(text: str) -> tuple[TextFragment, ...]:
+    return text.fragments if isinstance(text, MathText) else (TextFragment(text),)
 
 
 def joined(texts: Iterable[str], separator: str = "") -> str:
@@ -38,7 +39,9 @@ def joined(texts: Iterable[str], separator: str = "") -> str:
     parts = [part for text in texts for part in (separator, text)][1:]
     if not any(isinstance(part, MathText) for part in parts):
         return "".join(parts)
-    return MathText("".join(parts), (piece for part in parts if part for piece in pieces_of(part)))
+    return MathText(
+        "".join(parts), (fragment for part in parts if part for fragment in fragments_of(part))
+    )
 
 
 def math_text(source: str, plain: str | None = None) -> MathText:
@@ -51,12 +54,12 @@ def math_text(source: str, plain: str | None = None) -> MathText:
         raise InputError(f"the maths label {source} has an unmatched dollar sign or brace")
     if any(sign in part for part in bare for sign in "%#&"):
         raise InputError(f"in the maths label {source}, put a backslash before %, # and &")
-    pieces = (
-        TextPart(part, True) if place % 2 else TextPart(part.replace(r"\$", "$"))
+    fragments = (
+        TextFragment(part, True) if place % 2 else TextFragment(part.replace(r"\$", "$"))
         for place, part in enumerate(parts)
         if part
     )
-    return MathText(printable(source if plain is None else plain), pieces)
+    return MathText(printable(source if plain is None else plain), fragments)
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from matplotlib.colors import to_hex
 
 from experiments import ratio_figure
 from experiments.reports.analysis.runs import ALGORITHMS, Runs
-from experiments.reports.figures.charts import standard_charts
-from experiments.reports.figures.looks import algorithm_looks
+from experiments.reports.figures.captioned import standard_charts
+from experiments.reports.figures.series_looks import algorithm_looks
 from experiments.reports.options import ReportOptions
 from mwfs import InputError
 from tests.support.studies import result, study_of, swept_study, tuning

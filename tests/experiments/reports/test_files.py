@@ -5,7 +5,7 @@ import logging
 import pytest
 
 from experiments.reports import publish
-from experiments.reports.figures import charts, solution
+from experiments.reports.figures import solution
 from experiments.reports.options import FigureOptions
 from experiments.reports.spec import Spec
 from mwfs import InputError

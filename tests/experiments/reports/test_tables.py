@@ -13,7 +13,7 @@ from experiments.reports import print_summary, publish
 from experiments.reports.options import TableOptions
 from experiments.reports.tables.markup import escape_markdown
 from experiments.reports.text import wording
-from experiments.reports.text.latex_text import escape_latex
+from experiments.reports.text.latex_escapes import escape_latex
 from mwfs import InputError
 from tests.support.studies import AWKWARD, compile_latex, result, study_of, swept_study
 
@@ -105,7 +105,7 @@ def test_the_terminal_table_fits_and_cuts_nothing(width):
 
 def test_a_name_cannot_steer_the_terminal():
     text = printed(study_of([result("[red]a\x1b[2J\nb")]))
-    assert text.splitlines()[1].startswith("[red]a [2J b  ")
+    assert text.splitlines()[1].startswith(r"[red]a\x1b[2J b  ")
 
 
 def test_rows_and_columns_can_be_chosen(tmp_path):

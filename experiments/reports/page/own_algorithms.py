@@ -10,7 +10,8 @@ from experiments.reports.analysis.runs import ALGORITHMS
 from experiments.reports.analysis.statistics import ratio_statistics
 from experiments.reports.text import wording
 from experiments.reports.text.labels import Labels
-from experiments.reports.text.wording import SCOPES, bracketed, count, listing
+from experiments.reports.text.wording import SCOPES, bracketed
+from mwfs.wording import counted, listing
 
 MOST_ANSWERS = 8
 
@@ -57,7 +58,7 @@ def _answer(
     sentences = [_on_ratios(best, runs["ratio_scope"].iloc[0])]
     if len(variants) > 1:
         sentences.insert(0, f"Of its {len(variants):,} settings, {best['algorithm']} did best.")
-    sentences += [*_on_rivals(best["algorithm"], comparison), _on_bound(runs), *failures]
+    sentences += [*_on_competitors(best["algorithm"], comparison), _on_bound(runs), *failures]
     return OwnAnswer(name, headline, sentences)
 
 
@@ -66,16 +67,16 @@ def _on_ratios(row: pd.Series, scope: str) -> str:
     doubt = "" if interval == wording.MISSING else f" (95% interval {interval})"
     among = "" if scope == "all" else f", among the {SCOPES[scope]}"
     return (
-        f"On {count(row['rated'], 'instance')}{among}, its mean ratio is "
+        f"On {counted(row['rated'], 'instance')}{among}, its mean ratio is "
         f"{bracketed(row['mean_lower'], row['mean_upper'])}{doubt} and its worst "
         f"{bracketed(row['worst_lower'], row['worst_upper'])}, in a median of "
         f"{wording.significant(row['seconds_median'])} s."
     )
 
 
-def _on_rivals(name: str, comparison: pd.DataFrame) -> Iterator[str]:
+def _on_competitors(name: str, comparison: pd.DataFrame) -> Iterator[str]:
     leads = comparison["first"] == name
-    pairs = comparison.assign(rival=comparison["second"].where(leads, comparison["first"]))
+    pairs = comparison.assign(competitor=comparison["second"].where(leads, comparison["first"]))
     is_own, outcome = leads | (comparison["second"] == name), comparison["outcome"]
     for among, sentence in (
         (leads & (outcome == PairOutcome.BETTER), "By the paired test it is better than {}."),
@@ -84,13 +85,13 @@ def _on_rivals(name: str, comparison: pd.DataFrame) -> Iterator[str]:
         (outcome == PairOutcome.UNCLEAR, "The paired test does not separate it from {}."),
         (outcome == PairOutcome.TOO_FEW, "There are too few networks to compare it with {}."),
     ):
-        if rivals := listing(pairs["rival"][is_own & among]):
-            yield sentence.format(rivals)
+        if others := listing(pairs["competitor"][is_own & among]):
+            yield sentence.format(others)
 
 
 def _on_bound(runs: pd.DataFrame) -> str:
     judged = runs[runs["verdict"].isin(["holds", "violated", "undecided"])]
-    instances = count(judged["instance_id"].nunique(), "instance")
+    instances = counted(judged["instance_id"].nunique(), "instance")
     for verdict, words in (("violated", "is refuted"), ("undecided", "stayed undecided")):
         if len(hit := judged[judged["verdict"] == verdict]):
             where = f", by {listing(hit['algorithm'].unique())}" * (runs["algorithm"].nunique() > 1)
@@ -100,4 +101,4 @@ def _on_bound(runs: pd.DataFrame) -> str:
 
 def _on_failures(runs: pd.DataFrame) -> Iterator[str]:
     if failed := int(runs["failed"].sum()):
-        yield f"{failed:,} of its {count(len(runs), 'run')} failed, and have no ratio."
+        yield f"{failed:,} of its {counted(len(runs), 'run')} failed, and have no ratio."

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from experiments.reports.figures import style
-from experiments.reports.figures.looks import Look
+from experiments.reports.figures.series_looks import Look
 from mwfs import InputError
 from mwfs.arrays import Array
 

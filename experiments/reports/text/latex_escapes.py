@@ -4,8 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from experiments.reports.text.labels import pieces_of
-from experiments.reports.text.wording import printable
+from experiments.reports.text.labels import fragments_of
+from mwfs.wording import printable
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma "
@@ -36,8 +36,8 @@ _WITH_MARKS = re.compile(f"[A-Za-z][{_MARKS}]?|.")
 def escape_latex(text: str) -> str:
     """Text as LaTeX. Only the maths of a maths label is passed on as it is."""
     return "".join(
-        f"${_in_maths(piece.text)}$" if piece.is_math else _escaped(piece.text)
-        for piece in pieces_of(text)
+        f"${_in_maths(fragment.text)}$" if fragment.is_math else _escaped(fragment.text)
+        for fragment in fragments_of(text)
     )
 
 

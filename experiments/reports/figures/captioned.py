@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 from experiments.reports.analysis.runs import Runs
 from experiments.reports.figures import distributions, lines, style
 from experiments.reports.figures.panels import Arrangement
-from experiments.reports.figures.plot import NothingToDraw, Plot
+from experiments.reports.figures.shared_axes import NothingToDraw, Plot
 from experiments.reports.options import FigureKind, FigureOptions, ReportOptions
 from experiments.reports.tables.ratios import grouping_caveats
 from experiments.reports.text.labels import joined
-from experiments.reports.text.wording import count
+from mwfs.wording import counted
 
 MOST_KEYS = 8
 _MOST_NAMED = 12
@@ -83,7 +83,7 @@ def _caveats(arrangement: Arrangement) -> Iterator[str]:
     yield from grouping_caveats(runs, arrangement.keys, labels)
     failures = int(runs.frame["failed"].sum())
     if failures and arrangement.options.kind != FigureKind.PROFILE:
-        yield f"It leaves out {count(failures, 'failed run')}."
+        yield f"It leaves out {counted(failures, 'failed run')}."
     yield _sentence("Left out:", [labels.value("algorithm", name) for name in runs.left_out])
 
 

@@ -1,0 +1,31 @@
+"""Counts, lists and anyone's text, as every message and table words them."""
+
+from collections.abc import Iterable
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """A number with its noun, in the singular or the plural.
+
+    >>> counted(1, "link"), counted(1200, "link"), counted(2, "vertex", "vertices")
+    ('1 link', '1,200 links', '2 vertices')
+    """
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listing(items: Iterable[str], most: int = 12) -> str:
+    """Such as `a, b and c`. Past `most` items, the rest are counted."""
+    names = list(items)
+    if len(names) > most:
+        names[most - 1 :] = [f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def printable(text: str) -> str:
+    r"""One line, with nothing that a terminal or a typesetter would obey or could not encode.
+
+    >>> print(printable("K\udcf6ln\x1b[2J\nend"))
+    K\udcf6ln\x1b[2J end
+    """
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
