@@ -1,4 +1,4 @@
-"""The functions that `experiments` offers for the frame of `load_study`."""
+"""The functions that `experiments` offers for tables and figures."""
 
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -11,6 +11,7 @@ from experiments.reports.folder.named_outputs import Tabulated, check_labels
 from experiments.reports.options import FigureOptions, ReportOptions, TableOptions
 from experiments.reports.tables.latex import to_latex
 from experiments.reports.tables.ratios import RatioTable
+from mwfs import InputError, Instance, Solution, check
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -238,6 +239,44 @@ def ratio_figure(results: pd.DataFrame, **options: Any) -> "Figure":
     from experiments.reports.figures.captioned import draw_chart
 
     return draw_chart(*_prepared(results, FigureOptions, options)).figure
+
+
+def draw_schedule(instance: Instance, solution: Solution) -> "Figure":
+    """Return a picture of a solution: the network with the chosen links, beside their schedule.
+
+    Parameters
+    ----------
+    instance : mwfs.Instance
+        Without positions, its conflict graph is drawn instead of the network.
+    solution : mwfs.Solution
+        It is checked against the instance first.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        As `mwfs solve --plot` draws it. Save it with `savefig`. It shows itself in a notebook, and
+        needs neither pyplot nor a particular backend.
+
+    Raises
+    ------
+    mwfs.InvalidSchedule
+        If the solution does not fit the instance.
+
+    Examples
+    --------
+    >>> import experiments, mwfs
+    >>> path = mwfs.Instance.from_conflicts(["1/2", "1/2", 1], [2, 3, 4], [(0, 1), (1, 2)])
+    >>> figure = experiments.draw_schedule(path, mwfs.general_ordering(path))
+    >>> figure.texts[0].get_text()
+    'general_ordering: 2 of 3 requests, weight 5'
+    """
+    from experiments.reports.figures.solution import solution_figure
+
+    if not (isinstance(instance, Instance) and isinstance(solution, Solution)):
+        given = f"{type(instance).__name__} and {type(solution).__name__}"
+        raise InputError(f"draw_schedule takes an Instance and a Solution, not {given}")
+    check(instance, solution)
+    return solution_figure(instance, solution)
 
 
 def _prepared(

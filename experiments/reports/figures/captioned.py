@@ -34,8 +34,7 @@ class Chart:
     caption: str
 
     def images(self, suffixes: tuple[str, ...]) -> dict[str, bytes]:
-        with style.styled():
-            return {suffix: style.render(self.figure, suffix) for suffix in suffixes}
+        return {suffix: style.render(self.figure, suffix) for suffix in suffixes}
 
 
 def draw_chart(runs: Runs, options: FigureOptions, *, is_grouped: bool | None = None) -> Chart:

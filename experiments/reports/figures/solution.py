@@ -44,10 +44,10 @@ def save_solution_figure(instance: Instance, solution: Solution, path: str | Pat
 def solution_image(
     instance: Instance, solution: Solution, suffix: str, dpi: int = 220, name: str = ""
 ) -> bytes:
-    with style.styled():
-        return style.render(solution_figure(instance, solution, name), suffix, dpi)
+    return style.render(solution_figure(instance, solution, name), suffix, dpi)
 
 
+@style.styled()
 def solution_figure(instance: Instance, solution: Solution, name: str = "") -> Figure:
     """`name` stands in the title instead of the algorithm's own."""
     selected, members = solution.selected, instance.members(solution.scope)

@@ -5,7 +5,7 @@ import logging
 import textwrap
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import matplotlib
@@ -51,7 +51,7 @@ class PaperFigure(Figure):
     """A figure that embeds TrueType fonts wherever it is saved, and shows itself in a notebook."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        with matplotlib.rc_context(_SAVING):
+        with matplotlib.rc_context(_SAVING), _quietly():
             super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
@@ -64,14 +64,22 @@ class PaperFigure(Figure):
 def styled() -> Iterator[None]:
     """Draw and render inside this, whatever the user's own matplotlibrc says."""
     defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"}
-    # They report every step of embedding a font, and Hydra shows what is logged.
-    for name in ("fontTools", "matplotlib.backends.backend_ps"):
-        logging.getLogger(name).setLevel(logging.ERROR)
-    with matplotlib.rc_context(defaults | _RC), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    with matplotlib.rc_context(defaults | _RC), _quietly():
         yield
 
 
+@contextmanager
+def _quietly() -> Iterator[None]:
+    with warnings.catch_warnings(), ExitStack() as restoring:
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        # They report every step of embedding a font, and Hydra shows what is logged.
+        for logger in map(logging.getLogger, ("fontTools", "matplotlib.backends.backend_ps")):
+            restoring.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.ERROR)
+        yield
+
+
+@styled()
 def render(figure: Figure, suffix: str, dpi: int = 220) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=suffix, dpi=dpi, metadata=_NO_DATES.get(suffix))

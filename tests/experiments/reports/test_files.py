@@ -5,7 +5,7 @@ import logging
 import pytest
 
 from experiments.reports import publish
-from experiments.reports.figures import solution
+from experiments.reports.figures import captioned, solution
 from experiments.reports.options import FigureOptions
 from experiments.reports.spec import Spec
 from mwfs import InputError
@@ -17,7 +17,9 @@ ROWS = [result("greedy"), result("exact", 100)]
 @pytest.fixture
 def notices(caplog, monkeypatch):
     """Also spares the time of rendering."""
-    monkeypatch.setattr(charts.Chart, "images", lambda _, suffixes: dict.fromkeys(suffixes, b"."))
+    monkeypatch.setattr(
+        captioned.Chart, "images", lambda _, suffixes: dict.fromkeys(suffixes, b".")
+    )
     monkeypatch.setattr(solution, "solution_image", lambda *_: b".")
     monkeypatch.setattr(logging.getLogger("mwfs"), "propagate", True)
     return caplog

@@ -1,18 +1,27 @@
+import io
+import logging
 from itertools import combinations
 
+import matplotlib
 import numpy as np
 import pytest
 
 import mwfs
 from experiments.instances.family import benchmark_family
-from experiments.reports.figures import style
 from experiments.reports.figures.solution import save_solution_figure, solution_figure
+from experiments.reports.python_api import draw_schedule
 
 
-@pytest.fixture(autouse=True)
-def styled():
-    with style.styled():
-        yield
+def test_drawing_a_schedule_changes_no_setting():
+    def settings():
+        return dict.copy(matplotlib.rcParams), logging.getLogger("fontTools").level
+
+    instance, before = benchmark_family(5, 1).instance(1), settings()
+    solution = mwfs.general_ordering(instance)
+    draw_schedule(instance, solution).savefig(io.BytesIO(), format="pdf")
+    assert settings() == before
+    with pytest.raises(mwfs.InputError, match="not Solution and Instance"):
+        draw_schedule(solution, instance)
 
 
 def test_each_request_is_drawn_for_its_demand_on_its_channel():
