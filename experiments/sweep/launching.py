@@ -23,9 +23,9 @@ from experiments.execution.machine import usable_cores
 from experiments.execution.notices import show_notices
 from experiments.plugins import fingerprints
 from experiments.store.index import Store
+from experiments.sweep.dispatch import run_tasks, workers_that_fit
 from experiments.sweep.hydra_main import environment, run_hydra
 from experiments.sweep.plan import SweepPlan
-from experiments.sweep.runner import run_tasks, workers_that_fit
 from experiments.sweep.tasks import Task
 
 _SECONDS_BETWEEN_COUNTS = 2.0

@@ -111,7 +111,7 @@ def stamp_of(optima: Optima) -> str:
 def unaudited(
     store: Store, instance: InstanceRecord, job: Job, stamp: str
 ) -> dict[str, tuple[Call, str] | None]:
-    """The subjects whose claims are not checked against these optima, as `session.audit` takes."""
+    """The subjects whose claims are not checked against these optima."""
     subjects: dict[str, tuple[Call, str] | None] = {instance.digest: None}
     for call, result in store.results(instance.digest, job.spec.calls):
         if result.status == RunStatus.OK:

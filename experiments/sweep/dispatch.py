@@ -22,7 +22,7 @@ from experiments.store.records import (
     InstanceRecord,
     ResultRecord,
 )
-from experiments.sweep import session
+from experiments.sweep import worker_steps
 from experiments.sweep.jobs import Job
 from experiments.sweep.tasks import Task, solved, stamp_of, unaudited
 
@@ -114,7 +114,7 @@ class _TaskRunner:
         job, key = task.jobs[0], task.jobs[0].spec.source
         self._held = ""
         try:
-            record, payload = self._call(job, session.draw, job.source, key, task.seed)
+            record, payload = self._call(job, worker_steps.draw, job.source, key, task.seed)
             self._held = record.digest
         except Failed as failure:
             record = InstanceRecord(
@@ -129,7 +129,7 @@ class _TaskRunner:
         dependencies = job.dependencies.get(call.algorithm, {})
         try:
             self._prepare(job, instance)
-            result, payload = self._call(job, session.solve, call, dependencies, timed=call)
+            result, payload = self._call(job, worker_steps.solve, call, dependencies, timed=call)
             result = replace(result, message="; ".join(self._warnings))
         except Failed as failure:
             names = (uuid.uuid4().hex[:16], instance.digest, call.key, call.time_limit)
@@ -144,7 +144,7 @@ class _TaskRunner:
             timed = replace(call, time_limit=max(limit, call.time_limit))
             try:
                 self._prepare(job, instance, [result.id])
-                second = self._call(job, session.confirm, call, result.id, limit, timed=timed)
+                second = self._call(job, worker_steps.confirm, call, result.id, limit, timed=timed)
             except Failed as failure:
                 second = Confirmation(Outcome.UNDECIDED, failure.message, (), failure.seconds)
             ending = (second.outcome, second.reason, list(second.solvers), second.seconds)
@@ -160,7 +160,7 @@ class _TaskRunner:
             results = [subject for subject, made_by in subjects.items() if made_by]
             try:
                 self._prepare(job, instance, [*results, *filter(None, [best])])
-                audits = self._call(job, session.audit, optima, best, subjects)
+                audits = self._call(job, worker_steps.audit, optima, best, subjects)
             except Failed as failure:
                 audits = dict.fromkeys(subjects, failure)
             for subject, audit in audits.items():
@@ -174,14 +174,14 @@ class _TaskRunner:
     def _prepare(self, job: Job, instance: InstanceRecord, results: Sequence[str] = ()) -> None:
         """Give the worker the plug-ins, the instance and these results, unless it holds them."""
         if self._plugins != job.plugins:
-            self._call(job, session.use, job.plugins)
+            self._call(job, worker_steps.use, job.plugins)
             self._plugins = job.plugins
         if self._held != instance.digest:
-            self._call(job, session.load, self._store.payload(instance.digest))
+            self._call(job, worker_steps.load, self._store.payload(instance.digest))
             self._held = instance.digest
-        if results and (lacking := self._call(job, session.lacks, results)):
+        if results and (lacking := self._call(job, worker_steps.lacks, results)):
             texts = {result: self._store.payload(result) for result in lacking}
-            self._call(job, session.load_solutions, texts)
+            self._call(job, worker_steps.load_solutions, texts)
 
     def _call(
         self, job: Job, function: Callable[..., T], *arguments: Any, timed: Call | None = None

@@ -7,11 +7,11 @@ from pathlib import Path
 from experiments.execution.waiting import waiting
 from experiments.store.index import Store
 from experiments.store.records import SweepRecord
+from experiments.sweep.dispatch import run_tasks, workers_that_fit
 from experiments.sweep.launching import LaunchFailed, launch
 from experiments.sweep.plan import SweepPlan
 from experiments.sweep.progress import showing_progress
 from experiments.sweep.provenance import provenance
-from experiments.sweep.runner import run_tasks, workers_that_fit
 
 _notices = logging.getLogger("mwfs")
 
