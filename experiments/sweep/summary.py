@@ -1,0 +1,1 @@
+from experiments.sweep.finish import write_reports  # noqa: F401
