@@ -92,7 +92,7 @@ def test_the_checker_shares_no_logic_with_any_algorithm():
     [
         ("experiments.cli", "numpy"),
         (
-            "experiments.execution.worker, experiments.sweep.session",
+            "experiments.execution.worker, experiments.sweep.worker_steps",
             "pandas matplotlib ortools pulp networkx",
         ),
     ],
