@@ -2,7 +2,8 @@
 
 A topic is a module. Its docstring is a title, a blank line and the method, in Markdown, and its
 `measure(quick: bool)` yields a `Measurement` for each figure. A quick run takes seconds, on
-small sizes: it shows that the benchmark works, and its figures mean nothing.
+small sizes: it shows that the benchmark works, and its figures mean nothing. A topic that
+also takes `against` is given the commits of `--against`.
 """
 
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ TOPICS = {
     "plane": "hunts",
     "claims": "speed",
     "sweeps": "speed",
+    "releases": "speed",
 }
 
 

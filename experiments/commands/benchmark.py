@@ -18,7 +18,16 @@ def main(argv: list[str]) -> int:
     parser.add_argument(
         "--page", type=Path, metavar="FILE", help="also rewrite these topics in a Markdown page"
     )
+    parser.add_argument(
+        "--against",
+        action="append",
+        default=[],
+        metavar="COMMIT",
+        help="for `releases`, a git commit to compare with (repeatable; default: each release)",
+    )
     options = parser.read(argv)
+    if options.against and options.topics and "releases" not in options.topics:
+        parser.error("--against is for the topic `releases`")
     for topic in options.topics:
         if topic not in TOPICS:
             parser.error(f"there is no topic {topic!r}. Choose from {', '.join(TOPICS)}")
@@ -26,7 +35,7 @@ def main(argv: list[str]) -> int:
     from experiments.benchmarks import page
 
     for topic in options.topics or TOPICS:
-        section = page.measured(topic, options.quick)
+        section = page.measured(topic, options.quick, options.against)
         if options.page:
             page.update(options.page, section)
     return 0
