@@ -45,6 +45,8 @@ class Guarantee:
         Who makes the claim.
     premise : callable, optional
         ``premise(instance)`` says whether the claim applies. By default it always does.
+    expected : bool
+        The claim is for the expected weight of a randomised algorithm, and not for each run.
 
     Examples
     --------
@@ -59,6 +61,7 @@ class Guarantee:
     measure: Measure = Measure.BLIN
     origin: Origin = Origin.PAPER
     premise: Callable[[Instance], bool] | None = None
+    expected: bool = False
 
     def applies_to(self, scoped: Instance) -> bool:
         """Whether anything is claimed for this instance, which holds the scope's requests alone."""

@@ -10,8 +10,10 @@ from typing import Any, Self, SupportsIndex
 import numpy as np
 
 from mwfs import clock
+from mwfs.algorithms.completeness import reads_clock, tell_caller, watching_inner_calls
 from mwfs.algorithms.extras import recording
 from mwfs.algorithms.parameters import SETTINGS, Keywords, Value, converted
+from mwfs.algorithms.progress import ProgressLog, logging_progress
 from mwfs.algorithms.seeding import call_seeded
 from mwfs.arrays import Array
 from mwfs.checker import check, check_positions, check_selection
@@ -19,7 +21,7 @@ from mwfs.errors import InputError, InvalidSchedule, suggestion
 from mwfs.guarantee import Guarantee
 from mwfs.model.instance import Instance, Scope
 from mwfs.model.schedule import Schedule
-from mwfs.model.solution import Solution
+from mwfs.model.solution import Progress, Solution
 from mwfs.scheduler import smallest_last_schedule
 from mwfs.settings import Settings
 
@@ -30,6 +32,8 @@ Arrangement = Callable[..., Any] | str | None
 
 # Added to the seed, so that a random ordering is unrelated to the algorithm's own draws.
 _OTHER_STREAM = 2**31
+# A plug-in that reads the time limit, and uses this share of it, was ended by it.
+_NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -236,51 +240,78 @@ class Algorithm:
         seconds_spent: float = 0.0,
     ) -> Solution:
         """As `solve_prepared`, for an algorithm that builds on this one and is checked itself."""
-        started = clock.now()
+        log = ProgressLog(clock.now() - seconds_spent)
         scoped = instance.restricted(self.scope)
         if not len(scoped):
             found = Solution(np.empty(0, np.int64), Schedule.of(), 0.0, complete=True)
+        elif self.is_built_in:
+            found = self._run_built_in(scoped, settings, scheduler, log)
         else:
-            found = self._run(scoped, settings, scheduler)
-        seconds = seconds_spent + clock.now() - started
+            found = self._run_plugin(scoped, settings, scheduler, log)
+        seconds = clock.now() - log.started
         selected, schedule = check_selection(scoped, found.selected), found.schedule
         if scoped is not instance:
             # Positions must be in range before they can be translated.
             check_positions(scoped, schedule)
             members = instance.members(self.scope)
             selected, schedule = members[selected], schedule.renumbered(members)
-        return replace(
+        weight = float(instance.weight_of(selected))
+        complete = found.complete or (self.is_built_in and "time_limit" not in self.reads)
+        solution = replace(
             found,
             selected=selected,
             schedule=schedule,
-            complete=found.complete or "time_limit" not in self.reads,
-            weight=float(instance.weight_of(selected)),
+            complete=complete,
+            cut_short=not complete if self.is_built_in else found.cut_short,
+            weight=weight,
             algorithm=self.name,
             scope=self.scope,
             seconds=seconds,
+            progress=log.ending_with(Progress(seconds, weight, found.upper_bound)),
         )
+        tell_caller(solution)
+        return solution
 
     @cached_property
     def _keywords(self) -> Keywords:
         return Keywords.of(self.function, 1, settings_may_follow=True)
 
-    def _run(self, scoped: Instance, settings: Settings, scheduler: Scheduler) -> Solution:
+    @cached_property
+    def _reads_clock(self) -> bool:
+        return reads_clock(self.function, self.ordering, self.orientation)
+
+    def _run_built_in(
+        self, scoped: Instance, settings: Settings, scheduler: Scheduler, log: ProgressLog
+    ) -> Solution:
+        with recording() as extras, logging_progress(log), watching_inner_calls():
+            found = self._keywords.call(self.function, scoped, settings, self.parameters)
+        if not isinstance(found, Solution):
+            found = _scheduled(scoped, found, scheduler)
+        return replace(found, extras=found.extras | extras) if extras else found
+
+    def _run_plugin(
+        self, scoped: Instance, settings: Settings, scheduler: Scheduler, log: ProgressLog
+    ) -> Solution:
         def call() -> Any:
             found = self._keywords.call(self.function, scoped, settings, self.parameters)
             # A generator does its work only as it is read.
             is_collection = isinstance(found, Iterable) and not isinstance(found, str | np.ndarray)
             return list(found) if is_collection else found
 
-        with recording() as extras:
-            found, drew = (call(), False) if self.is_built_in else call_seeded(call, settings.seed)
+        with recording() as extras, logging_progress(None), watching_inner_calls() as inner:
+            found, drew = call_seeded(call, settings.seed)
+        is_late = clock.now() - log.started >= _NEARLY_ALL * settings.time_limit
         if not isinstance(found, Solution):
             found = _scheduled(scoped, found, scheduler)
-        if self.is_built_in:
-            return replace(found, extras=found.extras | extras) if extras else found
-        # It may be another algorithm's solution, whose trace says nothing about this one.
+        # It may be another algorithm's solution, whose trace and ending say nothing about this one.
+        says_complete = bool(found.complete) and not found.algorithm
+        sees_limit = "time_limit" in self.reads
+        is_timeless = inner.are_complete and not (sees_limit or self._reads_clock)
         return replace(
             found,
             upper_bound=found.upper_bound if found.scope in (Scope.ALL, self.scope) else None,
+            complete=says_complete or is_timeless,
+            cut_short=sees_limit and not says_complete and (is_late or inner.any_cut_short),
             trace=None,
             confirmed=None,
             extras=found.extras | extras,
