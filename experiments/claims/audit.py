@@ -23,7 +23,8 @@ from experiments.claims.statements import VARIANTS
 from mwfs import Algorithm, Instance, Solution
 from mwfs.guarantee import Guarantee, Measure
 from mwfs.paper.bounds import MU_BOUNDS, MuBound
-from mwfs.paper.variants import Division, Trace
+from mwfs.paper.local_ratio import Trace
+from mwfs.paper.variants import Division
 
 
 def audit_instance(evidence: Evidence, only: str | None = None) -> list[Finding]:

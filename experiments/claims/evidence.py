@@ -11,11 +11,8 @@ from mwfs import Instance, Scope, measure_mu
 from mwfs.arrays import Array
 from mwfs.guarantee import Measure
 from mwfs.paper.bounds import mu_lambda, section_6_mu
-from mwfs.paper.independence import Mu
+from mwfs.paper.independence import Mu, linear_budget
 
-# The steps for measuring one μ. Past them, μ is an interval.
-MU_STEPS = 100_000_000
-MU_STEPS_PER_CONFLICT = 200
 _MOST_NAMED = 12
 
 
@@ -38,8 +35,7 @@ class Evidence:
         # A class that is the whole instance is the same object.
         key = (id(scoped), measure)
         if key not in self._mu:
-            budget = MU_STEPS + MU_STEPS_PER_CONFLICT * len(scoped.conflicts.indices) // 2
-            self._mu[key] = measure_mu(scoped, measure, budget)
+            self._mu[key] = measure_mu(scoped, measure, linear_budget(scoped))
         return self._mu[key]
 
     def mu_lambda(self, measure: Measure, scope: Scope = Scope.ALL) -> Interval:

@@ -14,8 +14,8 @@ from experiments.claims.interval import Interval, at_most
 from experiments.claims.loads import loads
 from experiments.claims.replay import OVER_BUDGET, ROUNDING, Replay, blamed, in_doubt
 from mwfs import Instance, Scope
+from mwfs.paper.local_ratio import Trace
 from mwfs.paper.partial_demand import PartialDemand
-from mwfs.paper.variants import Trace
 
 PROOF_CLAIMS = {
     "light_ordering": ("claim_3_2", "claim_3_3"),

@@ -7,7 +7,8 @@ from functools import cached_property
 from experiments.claims.finding import Finding, Verdict
 from mwfs import Instance, Scope
 from mwfs.paper import plain
-from mwfs.paper.variants import Division, Trace
+from mwfs.paper.local_ratio import Trace
+from mwfs.paper.variants import Division
 
 # One step is about one operation on short fractions.
 REPLAY_STEPS = 200_000

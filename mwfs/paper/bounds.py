@@ -38,7 +38,7 @@ def heavy_load(mu: int, channels: int) -> Fraction:
     return 2 * mu + 2 - Fraction(3, channels)
 
 
-def _both_classes(mu: int, channels: int) -> Fraction:
+def both_classes(mu: int, channels: int) -> Fraction:
     """The sum of the best bounds of `light_ordering` and `heavy_ordering`."""
     return 2 * mu_lambda(mu, channels) + (mu if channels == 1 else heavy_load(mu, channels))
 
@@ -93,14 +93,14 @@ HEAVY_ORIENTATION = (
 )
 GENERAL_ORDERING = (
     _paper("section_5_ordering", "general_ordering", 4, BLIN),
-    _sharper("general_ordering", "(4μ + 6 − 7/λ) w(F), or 3μ w(F) if λ = 1", _both_classes, BLIN),
+    _sharper("general_ordering", "(4μ + 6 − 7/λ) w(F), or 3μ w(F) if λ = 1", both_classes, BLIN),
 )
 GENERAL_ORIENTATION = (
     _paper("section_5_orientation", "general_orientation", 8, ILIN),
     _sharper(
         "general_orientation",
         "2(4μ + 6 − 7/λ) w(F), or 6μ w(F) if λ = 1",
-        _twice(_both_classes),
+        _twice(both_classes),
         ILIN,
     ),
 )

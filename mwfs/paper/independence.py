@@ -89,6 +89,11 @@ def measure_mu(instance: Instance, measure: str = "blin", budget: int = DEFAULT_
     return Mu(int(lower), int(upper))
 
 
+def linear_budget(instance: Instance) -> int:
+    """Steps that are linear in the conflicts, and enough to measure μ on ordinary networks."""
+    return 100_000_000 + 100 * len(instance.conflicts.indices)
+
+
 @kernel
 def _label_cliques(indptr: Array, indices: Array, label: Array, size: Array, met: Array) -> None:
     """Greedily split the whole graph into cliques: an independent set meets each at most once."""

@@ -7,6 +7,7 @@ of the phases are `phase_1` and `phase_2` in `mwfs.paper.plain`.
 
 import math
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -18,9 +19,11 @@ from mwfs.errors import InputError, check_choice
 from mwfs.model import validation
 from mwfs.model.conflicts import scaled_rho
 from mwfs.model.instance import Instance
+from mwfs.model.orderings import smallest_last
 from mwfs.model.schedule import Schedule
 from mwfs.model.solution import Solution
 from mwfs.paper.discount import discount
+from mwfs.paper.partial_demand import PartialDemand
 from mwfs.scheduler import greedy_channel_assignment, greedy_schedule
 
 
@@ -28,6 +31,7 @@ from mwfs.scheduler import greedy_channel_assignment, greedy_schedule
 class Rules:
     """How one class of requests is discounted, admitted and scheduled."""
 
+    name: str
     # (size, slack) in ticks: w̄(a) = w(a) − size(a) Σ ρ(a, b) w̄(b) / slack(b).
     discount: Callable[[Instance], tuple[Array, Array]]
     # (size, room) in integers: a is admitted when λ Σ ρ(a, b) size(b) ≤ room(a).
@@ -56,8 +60,62 @@ def _inductively_compatible(instance: Instance) -> tuple[Array, Array]:
     return np.ones(len(instance), np.int64), np.full(len(instance), instance.channels - 1)
 
 
-LIGHT = Rules(_by_demand, _inductively_feasible, greedy_schedule)
-HEAVY = Rules(_in_full, _inductively_compatible, greedy_channel_assignment)
+LIGHT = Rules("light", _by_demand, _inductively_feasible, greedy_schedule)
+HEAVY = Rules("heavy", _in_full, _inductively_compatible, greedy_channel_assignment)
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One run of the two phases: what the proofs talk about. Positions are those of `instance`."""
+
+    instance: Instance
+    rules: Rules
+    order: Array  # ≺, of the requests that take part
+    discounted: Array  # w̄ of each of them, by position; Python's numbers under a user's discount
+    candidates: Array  # S, in the order ≺
+    selected: Array  # F, in the order ≺
+    weight: Fraction  # w(F)
+    partial: PartialDemand | None  # x, in the orientation variants
+
+    @property
+    def runs(self) -> tuple["Trace", ...]:
+        """The runs behind a solution. The traces of algorithms that make several have it too."""
+        return (self,)
+
+    def solution(self) -> Solution:
+        schedule = self.rules.schedule(self.instance, self.selected)
+        return Solution(np.sort(self.selected), schedule, trace=self, weight=float(self.weight))
+
+
+# It is told of every run, while `mwfs.paper.worked` follows an algorithm.
+observer: ContextVar[Callable[[Trace], None] | None] = ContextVar("observer", default=None)
+
+
+def run_in_order(instance: Instance, rules: Rules, order: Array) -> Trace:
+    """Phases 1 and 2 on the requests of `order`."""
+    return _traced(instance, rules, order, discounted_weights(instance, order, rules))
+
+
+def run_by_partial_demand(instance: Instance, rules: Rules, partial: PartialDemand) -> Trace:
+    """Phases 1 and 2 on all requests, in the smallest-last ordering for x."""
+    order = smallest_last(instance.conflicts, partial.ticks, instance.channels)
+    return _traced(instance, rules, order, discounted_weights(instance, order, rules), partial)
+
+
+def _traced(
+    instance: Instance,
+    rules: Rules,
+    order: Array,
+    discounted: Array,
+    partial: PartialDemand | None = None,
+) -> Trace:
+    candidates = order[discounted[order] > 0]
+    selected = admitted(instance, candidates, rules)
+    weight = instance.weight_of(selected)
+    trace = Trace(instance, rules, order, discounted, candidates, selected, weight, partial)
+    if observe := observer.get():
+        observe(trace)
+    return trace
 
 
 def local_ratio(
@@ -89,7 +147,8 @@ def local_ratio(
     Returns
     -------
     Solution
-        The admitted requests, their weight and a schedule within one unit of time.
+        The admitted requests, their weight and a schedule within one unit of time. Its `trace`
+        holds the run, which `mwfs explain` prints.
 
     Raises
     ------
@@ -129,39 +188,36 @@ def local_ratio(
     applied = LIGHT if rules == "light" else HEAVY
     order = instance.ordering if order is None else validation.order(order, len(instance))
     if discount is not None:
-        candidates = _candidates_by(discount, instance, order)
-    else:
-        whole = order[instance.ticks[order] == instance.resolution]
-        if applied is LIGHT and len(whole):
-            raise InputError(
-                f"request {instance.ids[whole[0]]!r} has demand 1, and the light rules divide by "
-                "1 − d: leave it out of the order, or give a discount of your own"
-            )
-        candidates = order[discounted_weights(instance, order, applied)[order] > 0]
-    chosen = admitted(instance, candidates, applied)
-    weight = float(instance.weight_of(chosen))
-    return Solution(np.sort(chosen), applied.schedule(instance, chosen), weight=weight)
+        return _traced(
+            instance, applied, order, _discounted_by(discount, instance, order)
+        ).solution()
+    whole = order[instance.ticks[order] == instance.resolution]
+    if applied is LIGHT and len(whole):
+        raise InputError(
+            f"request {instance.ids[whole[0]]!r} has demand 1, and the light rules divide by "
+            "1 − d: leave it out of the order, or give a discount of your own"
+        )
+    return run_in_order(instance, applied, order).solution()
 
 
-def _candidates_by(
+def _discounted_by(
     factor: Callable[[int, int], Fraction | float], instance: Instance, order: Array
 ) -> Array:
     """Phase 1 with a user's discount, in the arithmetic of the numbers that it returns."""
     graph, channels = instance.conflicts, instance.channels
-    positive: dict[int, Fraction | float] = {}
+    discounted = np.zeros(len(instance), object)
     for a in order[::-1].tolist():
         row = slice(graph.indptr[a], graph.indptr[a + 1])
         around = zip(graph.indices[row].tolist(), graph.primary[row].tolist(), strict=True)
         left = instance.weight_of([a]) - sum(
-            Fraction(scaled_rho(is_primary, channels), channels) * positive[b] * factor(a, b)
+            Fraction(scaled_rho(is_primary, channels), channels) * discounted[b] * factor(a, b)
             for b, is_primary in around
-            if b in positive
+            if discounted[b] > 0
         )
         if isinstance(left, float) and math.isnan(left):
             raise InputError(f"the discount makes the weight of request {instance.ids[a]!r} NaN")
-        if left > 0:
-            positive[a] = left
-    return np.array(list(positive)[::-1], np.int64)
+        discounted[a] = left
+    return discounted
 
 
 def discounted_weights(instance: Instance, order: Array, rules: Rules) -> Array:

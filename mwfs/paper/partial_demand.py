@@ -3,7 +3,9 @@
 Their plain twins are `lp_value` and `is_lp_feasible` in `mwfs.paper.plain`.
 """
 
+import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from mwfs.model.instance import Instance
 # Multiples of this make the usual vertices (halves, thirds, sevenths…) whole numbers of ticks.
 _SMOOTH = 720_720
 _FINEST = 2**40
+_HALF = Fraction(1, 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +31,14 @@ class PartialDemand:
     prices: Array
 
 
-def light_partial_demand(instance: Instance) -> PartialDemand:
-    """LP (2): maximise Σ w(a) x(a) / d(a), with x ≤ d and every in-load at most 1/2."""
-    return _solve(instance, instance.ticks, instance.resolution)
+def light_partial_demand(instance: Instance, limit: Fraction = _HALF) -> PartialDemand:
+    """LP (2): maximise Σ w(a) x(a) / d(a), with x ≤ d and every in-load at most the limit."""
+    return _solve(instance, instance.ticks, instance.resolution, limit)
 
 
 def heavy_partial_demand(instance: Instance) -> PartialDemand:
     """LP (3): maximise Σ w(a) x(a), with every in-load at most 1/2."""
-    return _solve(instance, np.ones(len(instance), np.int64), 1)
+    return _solve(instance, np.ones(len(instance), np.int64), 1, _HALF)
 
 
 def in_load_terms(instance: Instance) -> tuple[Array, Array, Array]:
@@ -47,24 +50,26 @@ def in_load_terms(instance: Instance) -> tuple[Array, Array, Array]:
     return np.concatenate([rho, np.ones(n)]), rows, columns
 
 
-def _solve(instance: Instance, caps: Array, resolution: int) -> PartialDemand:
+def _solve(instance: Instance, caps: Array, resolution: int, limit: Fraction) -> PartialDemand:
     """Solve for the share x(a) / cap(a) of each request, which keeps tiny demands well scaled."""
     rho, a, b = in_load_terms(instance)
     entries = rho * (caps / resolution).astype(float)[b]
-    packing = clock.imported("mwfs.lp").maximise_packing(instance.weights, entries, a, b, 0.5)
+    lp = clock.imported("mwfs.lp")
+    packing = lp.maximise_packing(instance.weights, entries, a, b, float(limit))
 
     steps = 2 * _SMOOTH * 2 ** (_FINEST // (2 * _SMOOTH * resolution)).bit_length()
     grid = resolution * steps
-    largest = grid * instance.channels * (int(instance.conflicts.degrees.max()) + 1)
+    fullest = max(int(instance.conflicts.degrees.max()) + 1, math.ceil(limit))
+    largest = grid * instance.channels * fullest
     full = exact_integers(caps, largest) * steps
     # Rounding down keeps x feasible. The nudge saves a whole tick that floats fell just short of.
     rounded = np.floor(np.clip(packing.values, 0, 1) * full.astype(float) + 1e-2)
     whole = rounded.astype(np.int64) if largest < INT64_ROOM else [int(x) for x in rounded]
     ticks = np.minimum(exact_integers(whole, largest), full)
 
-    graph, half = instance.conflicts, grid * instance.channels // 2
+    graph, room = instance.conflicts, math.floor(grid * instance.channels * limit)
     rows = (graph.indptr, graph.indices, graph.primary, instance.orientation)
-    _restore_feasibility(*rows, instance.channels, half, ticks)
+    _restore_feasibility(*rows, instance.channels, room, ticks)
     return PartialDemand(ticks, grid, packing.prices)
 
 
@@ -75,16 +80,16 @@ def _restore_feasibility(
     primary: Array,
     inward: Array,
     channels: int,
-    half: int,
+    room: int,
     ticks: Array,
 ) -> None:
-    """Take away what the LP solver's tolerance left above 1/2 in any row.
+    """Take away what the LP solver's tolerance left above the limit in any row.
 
     It is taken from the largest x in the row, which loses the least share of its weight.
     """
     a = 0
     while a < len(ticks):
-        excess, largest = ticks[a] * channels - half, a
+        excess, largest = ticks[a] * channels - room, a
         for entry in range(indptr[a], indptr[a + 1]):
             if inward[entry]:
                 excess += ticks[indices[entry]] * scaled_rho(primary[entry], channels)

@@ -6,25 +6,13 @@ Each has a plain twin of the same name in `mwfs.paper.plain`.
 from dataclasses import dataclass
 
 from mwfs.algorithms import Algorithm, algorithm
-from mwfs.arrays import Array
 from mwfs.checker import check
 from mwfs.model.instance import Instance
-from mwfs.model.orderings import smallest_last
 from mwfs.model.solution import Solution
 from mwfs.paper import bounds
-from mwfs.paper.local_ratio import HEAVY, LIGHT, Rules, admitted, discounted_weights
-from mwfs.paper.partial_demand import PartialDemand, heavy_partial_demand, light_partial_demand
+from mwfs.paper.local_ratio import HEAVY, LIGHT, Trace, run_by_partial_demand, run_in_order
+from mwfs.paper.partial_demand import heavy_partial_demand, light_partial_demand
 from mwfs.settings import Settings
-
-
-@dataclass(frozen=True, eq=False)
-class Trace:
-    """What the proofs talk about. Positions are those of `instance.restricted(scope)`."""
-
-    order: Array  # ≺
-    discounted: Array  # w̄ of every request
-    candidates: Array  # S, in the order ≺
-    partial: PartialDemand | None  # x, in the orientation variants
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,17 +22,10 @@ class Division:
     light: Solution
     heavy: Solution
 
-
-def _select(instance: Instance, rules: Rules, partial: PartialDemand | None = None) -> Solution:
-    if partial is None:
-        order = instance.ordering
-    else:
-        order = smallest_last(instance.conflicts, partial.ticks, instance.channels)
-    discounted = discounted_weights(instance, order, rules)
-    candidates = order[discounted[order] > 0]
-    chosen = admitted(instance, candidates, rules)
-    trace = Trace(order, discounted, candidates, partial)
-    return Solution(chosen, rules.schedule(instance, chosen), trace=trace)
+    @property
+    def runs(self) -> tuple[Trace, ...]:
+        traces = self.heavy.trace, self.light.trace
+        return tuple(trace for trace in traces if isinstance(trace, Trace))
 
 
 def _better_class(instance: Instance, for_light: Algorithm, for_heavy: Algorithm) -> Solution:
@@ -90,7 +71,7 @@ def light_ordering(instance: Instance) -> Solution:
     ----------
     P.-J. Wan, MobiHoc 2016, Theorem 3.1. https://doi.org/10.1145/2942358.2942378
     """
-    return _select(instance, LIGHT)
+    return run_in_order(instance, LIGHT, instance.ordering).solution()
 
 
 @algorithm(scope="light", guarantees=bounds.LIGHT_ORIENTATION)
@@ -129,7 +110,7 @@ def light_orientation(instance: Instance) -> Solution:
     ----------
     P.-J. Wan, MobiHoc 2016, Theorem 3.4. https://doi.org/10.1145/2942358.2942378
     """
-    return _select(instance, LIGHT, light_partial_demand(instance))
+    return run_by_partial_demand(instance, LIGHT, light_partial_demand(instance)).solution()
 
 
 @algorithm(scope="heavy", guarantees=bounds.HEAVY_ORDERING)
@@ -168,7 +149,7 @@ def heavy_ordering(instance: Instance) -> Solution:
     ----------
     P.-J. Wan, MobiHoc 2016, Theorem 4.1. https://doi.org/10.1145/2942358.2942378
     """
-    return _select(instance, HEAVY)
+    return run_in_order(instance, HEAVY, instance.ordering).solution()
 
 
 @algorithm(scope="heavy", guarantees=bounds.HEAVY_ORIENTATION)
@@ -208,7 +189,7 @@ def heavy_orientation(instance: Instance) -> Solution:
     ----------
     P.-J. Wan, MobiHoc 2016, Theorem 4.4. https://doi.org/10.1145/2942358.2942378
     """
-    return _select(instance, HEAVY, heavy_partial_demand(instance))
+    return run_by_partial_demand(instance, HEAVY, heavy_partial_demand(instance)).solution()
 
 
 @algorithm(guarantees=bounds.GENERAL_ORDERING)

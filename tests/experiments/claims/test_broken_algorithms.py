@@ -15,7 +15,7 @@ from experiments.claims.statements import VARIANTS
 from experiments.plugins.catalogue import BUILT_IN
 from mwfs import Instance, Schedule
 from mwfs.model import orderings
-from mwfs.paper import variants
+from mwfs.paper import local_ratio
 from mwfs.paper.plain import Problem
 from tests.support.audits import (
     findings_on,
@@ -39,13 +39,17 @@ def printed_smallest_last(patch):
 
 
 def dropped_discount(patch):
-    patch.setattr(variants, "discounted_weights", lambda instance, order, rules: instance.weights)
+    patch.setattr(
+        local_ratio, "discounted_weights", lambda instance, order, rules: instance.weights
+    )
 
 
 def phase_1_in_reverse(patch):
-    right = variants.discounted_weights
+    right = local_ratio.discounted_weights
     patch.setattr(
-        variants, "discounted_weights", lambda given, order, rules: right(given, order[::-1], rules)
+        local_ratio,
+        "discounted_weights",
+        lambda given, order, rules: right(given, order[::-1], rules),
     )
 
 
