@@ -10,7 +10,7 @@ from experiments.configs.jobs import plans_of
 from experiments.configs.run import RunConfig
 from experiments.execution.waiting import waiting
 from experiments.store.index import Store
-from experiments.sweep.running import run_sweep, work_left
+from experiments.sweep.start import run_sweep, work_left
 
 
 def main(argv: list[str]) -> int:
@@ -29,7 +29,7 @@ def main(argv: list[str]) -> int:
             with _ended_like_ctrl_c():
                 run_sweep(plan, store)
             # Tables need pandas, which the first result should not wait for.
-            from experiments.sweep.summary import write_reports
+            from experiments.sweep.finish import write_reports
 
             code = max(code, write_reports(plan, store))
     return code
