@@ -34,6 +34,7 @@ from mwfs.paper.variants import (
 )
 from mwfs.scheduler import greedy_schedule, inductivity
 from mwfs.settings import Settings
+from mwfs.thresholds.algorithms import threshold_ordering, threshold_orientation
 from mwfs.timetable.algorithms import greedy, improved
 
 __all__ = [
@@ -67,6 +68,8 @@ __all__ = [
     "read_solution",
     "record",
     "schedule_frame",
+    "threshold_ordering",
+    "threshold_orientation",
     "to_conflict_graph",
     "write_instance",
     "write_solution",
