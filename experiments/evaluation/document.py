@@ -24,9 +24,9 @@ from experiments.reports.options import PAGE_WIDTH, TableOptions
 from experiments.reports.spec import Spec
 from experiments.reports.tables.markup import escape_markdown
 from experiments.reports.tables.others import ledger_table
-from experiments.reports.text.wording import count, listing
 from experiments.store.loading import open_study
 from experiments.store.study import Study
+from mwfs.wording import counted, listing
 
 SPECS = Path(__file__).with_name("specs")
 GENERATED = ("channels", "interference", "demands", "density", "sizes")
@@ -134,11 +134,11 @@ def _facts(whole: Study, generated: pd.DataFrame) -> dict[str, Any]:
     machines = {"{processor}, {cores} cores".format(**sweep.machine) for sweep in sweeps}
     failures = int((results["status"] != "ok").sum())
     return {
-        "runs": count(len(results), "run"),
-        "instances": count(results["instance"][results["instance"] != ""].nunique(), "instance"),
+        "runs": counted(len(results), "run"),
+        "instances": counted(results["instance"][results["instance"] != ""].nunique(), "instance"),
         "sizes": f"{results['requests'].min():,} to {results['requests'].max():,}",
-        "generated": count(generated["instance"].nunique(), "generated instance"),
-        "failures": f"{count(failures, 'run')} failed" if failures else "No run failed",
+        "generated": counted(generated["instance"].nunique(), "generated instance"),
+        "failures": f"{counted(failures, 'run')} failed" if failures else "No run failed",
         "limits": listing(f"{limit:g}" for limit in sorted(results["time_limit"].unique())),
         "machine": "; ".join(sorted(machines)),
         "revision": listing(sorted({str(sweep.revision) for sweep in sweeps})),

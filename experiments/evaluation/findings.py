@@ -10,7 +10,8 @@ from experiments.reports.analysis.comparison import PairOutcome
 from experiments.reports.analysis.runs import Runs
 from experiments.reports.analysis.statistics import slot_statistics
 from experiments.reports.text import wording
-from experiments.reports.text.wording import bracketed, count, listing, significant
+from experiments.reports.text.wording import bracketed, significant
+from mwfs.wording import counted, listing
 
 NAMES = tuple(variant.name for variant in VARIANTS)
 FOLLOWED = "general_ordering"
@@ -23,7 +24,7 @@ def on_ratios(results: pd.DataFrame, statistics: pd.DataFrame) -> str:
     bound, loose = (wording.number(runs[name].median(), 1) for name in ("bound", "bound_section_6"))
     return (
         f"The six variants had mean ratios of {sentences.mean_range(statistics, *NAMES)}, and the "
-        f"worst of {count(len(runs), 'ratio')} was {worst}. The median of their best bounds was "
+        f"worst of {counted(len(runs), 'ratio')} was {worst}. The median of their best bounds was "
         f"{bound} at the measured μ, and {loose} at the constants that §6 gives for μ."
     )
 
@@ -44,7 +45,7 @@ def on_tightness(atlas: pd.DataFrame) -> str:
 
 def on_claims(totals: pd.DataFrame) -> str:
     paper = totals.set_index("source").loc[PAPER]
-    tested = f"{count(paper['checks'], 'check')} of {count(paper['tested'], 'claim')}"
+    tested = f"{counted(paper['checks'], 'check')} of {counted(paper['tested'], 'claim')}"
     if paper["violated"]:
         return f"The paper's claims were violated in {paper['violated']:,} of {tested}."
     doubt = f", but {paper['undecided']:,} stayed undecided" if paper["undecided"] else ""
@@ -103,7 +104,7 @@ def on_crowded(results: pd.DataFrame) -> str:
     text = (
         f"By kind of network, the mean ratio was {sentences.mean_range(statistics, FOLLOWED)} for "
         f"{FOLLOWED} and {sentences.mean_range(statistics, 'improved')} for improved. "
-        f"The optimum was proven on {exact['proven'].sum():,} of {count(len(exact), 'instance')} "
+        f"The optimum was proven on {exact['proven'].sum():,} of {counted(len(exact), 'instance')} "
         f"within {exact['time_limit'].max():g} s"
     )
     gaps = (1 - exact["opt_lower"] / exact["opt_upper"])[~exact["proven"]]
@@ -123,10 +124,10 @@ def on_real_networks(results: pd.DataFrame) -> str:
 def on_optima(total: pd.Series, wrong: int) -> str:
     share = wording.percent(total["confirmed"] / total["proven"]) if total["proven"] else "none"
     return (
-        f"Of {count(total['optima'], 'optimum', 'optima')}, {total['proven']:,} were proven. "
+        f"Of {counted(total['optima'], 'optimum', 'optima')}, {total['proven']:,} were proven. "
         f"A second proof confirmed {total['confirmed']:,} of those ({share}), in a median of "
         f"{significant(total['median_cost'])} times the first proof's time. "
-        f"{count(wrong, 'bound') if wrong else 'No bound'} turned out to be wrong."
+        f"{counted(wrong, 'bound') if wrong else 'No bound'} turned out to be wrong."
     )
 
 
@@ -137,7 +138,7 @@ def on_slots(results: pd.DataFrame) -> str:
     for among, case in (each for each in cases if each[0].any()):
         for model in slot_statistics(Runs.of(results[among]).frame, []).itertuples():
             text = f"Where {case}, the slot optimum fell short of the true one in "
-            text += f"{model.short:,} of {count(model.compared, 'run')}"
+            text += f"{model.short:,} of {counted(model.compared, 'run')}"
             if model.short:
                 text += f", by up to {significant(100 * model.shortfall_max)}%"
             found.append(f"{text}.")
