@@ -36,7 +36,7 @@ reading: # how those files are read, as by the options of `mwfs solve`
 ordering: default # or reverse, random, weight, degeneracy, smallest_last
 orientation: default # or one of those, or ordering
 
-algorithms: [default] # `default` stands for all but slot_milp, and for those of the plug-ins
+algorithms: [default] # `default` is all but threshold_* and slot_milp, and the plug-ins'
 plugins: []
 params: {} # +params.NAME=VALUE, for the algorithms that have that parameter
 recompute: [] # algorithms whose stored results are not reused

@@ -23,7 +23,7 @@ from experiments.sweep.plan import SweepPlan, without_repeats
 from mwfs import Algorithm, InputError, Settings
 
 # slot_milp only cross-checks slot_cpsat.
-_NOT_BY_DEFAULT = ("slot_milp",)
+_NOT_BY_DEFAULT = ("threshold_ordering", "threshold_orientation", "slot_milp")
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ def _held_by(module: ModuleType) -> list[Algorithm]:
 # Tables list algorithms in this order. One that is not named here comes last.
 _ORDER = (
     *(f"{d}_{o}" for d in ("light", "heavy", "general") for o in ("ordering", "orientation")),
+    *("threshold_ordering", "threshold_orientation"),
     *("knapsack", "greedy", "improved", "slot_cpsat", "slot_milp", "exact"),
 )
 _FOUND = {algorithm.name: algorithm for algorithm in _held_by(mwfs) + _held_by(baselines)}
