@@ -1,8 +1,6 @@
 """A clock that stands still while kernels are compiled or loaded, or a solver is imported.
 
-That happens once, and would otherwise be charged to whichever algorithm came first. The clock also
-stands still while a small kernel runs as Python to save compiling it: compiled, that work would
-take next to no time.
+That happens once, and would otherwise be charged to whichever algorithm came first.
 """
 
 import importlib

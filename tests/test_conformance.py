@@ -10,7 +10,7 @@ import pytest
 import mwfs
 from experiments.plugins.catalogue import BUILT_IN
 from mwfs import Instance, Scope
-from mwfs.compiled import interpreter
+from mwfs.compiled import always_compile
 from mwfs.formats import read_instance, solution_from_json, solution_to_json
 from tests.conftest import ROOT
 from tests.support import brute_force
@@ -93,8 +93,8 @@ def results_on_small_instances(seeds=range(8)):
                 yield f"{algorithm.name} {error}"
 
 
-def test_kernels_give_the_same_results_as_plain_python(monkeypatch):
-    monkeypatch.setattr(interpreter, "is_allowed", False)
+def test_kernels_give_the_same_results_as_plain_python():
+    always_compile()
     script = (
         "import json; from tests.test_conformance import results_on_small_instances as results\n"
         "print(json.dumps(list(results())))"

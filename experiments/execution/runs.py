@@ -43,6 +43,8 @@ def run_algorithm(algorithm: Algorithm, instance: Instance, settings: Settings) 
 class PluginRunner(Supervisor):
     """Runs the algorithms of these plug-in files in a worker, and built-in ones in this process."""
 
+    _always_compiles = False
+
     def __init__(self, plugins: Sequence[str]) -> None:
         super().__init__()
         self._plugins = list(plugins)

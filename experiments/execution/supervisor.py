@@ -43,6 +43,9 @@ class Stopped(Exception):
 class Supervisor:
     """The worker starts with the first call, in `folder`. Setting `stop` ends a call early."""
 
+    # So that the seconds of a study compare. A single small run is better off without the wait.
+    _always_compiles = True
+
     def __init__(self, stop: threading.Event | None = None, folder: str | None = None) -> None:
         self._stop, self._folder = stop or threading.Event(), folder
         self.is_running = False
@@ -66,7 +69,7 @@ class Supervisor:
         command = [sys.executable, "-P", "-u", "-m", "experiments.execution.worker"]
         with theirs, open(their_output, "wb") as output:
             self._process = subprocess.Popen(
-                [*command, *map(str, descriptors)],
+                [*command, *map(str, descriptors), *["compile"] * self._always_compiles],
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,

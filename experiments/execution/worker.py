@@ -14,7 +14,7 @@ from multiprocessing.connection import Connection
 from experiments.execution import limits
 from experiments.execution.failures import Failed, failure_of
 from experiments.execution.messages import Compiling, Done, Notice
-from mwfs import clock
+from mwfs import clock, compiled
 
 _SET_CHILD_SUBREAPER = 36
 
@@ -44,6 +44,7 @@ def serve(connection: Connection, current: limits.CurrentCall) -> None:
     supervisor = _ToSupervisor(connection)
     logging.basicConfig(level=logging.WARNING, handlers=[supervisor])
     logging.getLogger("mwfs").setLevel(logging.INFO)
+    compiled.stop_clock_for_numba()
     clock.watch(lambda is_compiling: supervisor.send(Compiling(is_compiling)))
     limits.report_to(supervisor.send, current)
     while True:
@@ -60,4 +61,6 @@ def serve(connection: Connection, current: limits.CurrentCall) -> None:
 
 
 if __name__ == "__main__":
+    if "compile" in sys.argv:
+        compiled.always_compile()
     serve(Connection(int(sys.argv[1])), limits.CurrentCall(int(sys.argv[2])))

@@ -9,7 +9,7 @@ from typing import Any, Self, SupportsIndex
 
 import numpy as np
 
-from mwfs import clock
+from mwfs import clock, compiled
 from mwfs.algorithms.completeness import reads_clock, tell_caller, watching_inner_calls
 from mwfs.algorithms.extras import recording
 from mwfs.algorithms.parameters import SETTINGS, Keywords, Value, converted
@@ -228,8 +228,9 @@ class Algorithm:
         seconds_spent: float = 0.0,
     ) -> Solution:
         """As `solve`, for the result of `prepare`, which took `seconds_spent`."""
-        solution = self._unchecked(prepared, settings, scheduler, seconds_spent)
-        check(prepared, solution)
+        with compiled.solving(len(prepared)):
+            solution = self._unchecked(prepared, settings, scheduler, seconds_spent)
+            check(prepared, solution)
         return solution
 
     def _unchecked(
@@ -298,6 +299,8 @@ class Algorithm:
             is_collection = isinstance(found, Iterable) and not isinstance(found, str | np.ndarray)
             return list(found) if is_collection else found
 
+        if "numba" in sys.modules:
+            compiled.stop_clock_for_numba()
         with recording() as extras, logging_progress(None), watching_inner_calls() as inner:
             found, drew = call_seeded(call, settings.seed)
         is_late = clock.now() - log.started >= _NEARLY_ALL * settings.time_limit

@@ -1,14 +1,19 @@
-"""Hot loops, compiled by numba and cached on disk, and run as plain Python where that is better.
+"""Hot loops, compiled by numba and cached on disk.
 
-Compiling takes seconds, so a kernel on small arrays first runs as Python (`interpreter`). Exact
-numbers can outgrow 64 bits: they then sit in arrays of Python objects, and it always does.
+Compiling takes seconds, so kernels run as plain Python until the process meets an instance of
+more than 20 requests or has spent three seconds in them. Numbers beyond 64 bits sit in arrays of
+Python objects, which numba cannot take, so those always run as Python.
 
 A kernel must therefore give the same result either way. Python does not widen narrow integers as
 numba does, so convert them with `int` or `np.int64` before arithmetic that could leave their
 range. Allocate large arrays outside a kernel: NumPy asks for huge pages, and needs no compiling.
 """
 
-from collections.abc import Callable
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -16,19 +21,25 @@ import numpy as np
 
 from mwfs import clock
 from mwfs.arrays import Array
-from mwfs.compiled import interpreter
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
+MOST_REQUESTS_IN_PYTHON = 20
+# Outside an algorithm, only a kernel's arrays tell the size of the instance.
+_MOST_ENTRIES_IN_PYTHON = 2_000
+_IS_NUMBA_OFF = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"
+
 # With numba's options for each. numba is imported when the first kernel is compiled or loaded.
 PARTS: dict[Callable[..., Any], dict[str, Any]] = {}
+
+_python_seconds_left = 3.0  # of CPU time
+_algorithms_running = 0
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile a loop that Python calls, with positional arguments only."""
     compiled: Any = None
-    uncompiled = interpreter.Interpreter(function, lambda: _jit().is_cached(function))
 
     @wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
@@ -37,21 +48,61 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
             if isinstance(argument, np.ndarray) and argument.dtype.hasobject:
                 return function(*args, **kwargs)
         if compiled is None:
-            if (result := uncompiled.attempt(args)) is not interpreter.UNFINISHED:
-                return result
-            compiled = _jit().dispatcher(function)
+            if not _algorithms_running and _has_large_array(args):
+                always_compile()
+            if _python_seconds_left > 0 or _IS_NUMBA_OFF:
+                return _run_as_python(function, args)
+            compiled = clock.imported("mwfs.compiled.jit").dispatcher(function)
         return compiled(*args)
 
     return call
 
 
-def _jit() -> Any:
-    return clock.imported("mwfs.compiled.jit")
-
-
 def always_compile() -> None:
-    """Compile every kernel on its first call in this process, as a long or timed run should."""
-    interpreter.is_allowed = False
+    """Run no more kernels as Python in this process, as a study or a benchmark should."""
+    global _python_seconds_left
+    _python_seconds_left = 0.0
+
+
+def stop_clock_for_numba() -> None:
+    """From now on, whatever numba compiles is nobody's time."""
+    if "mwfs.compiled.jit" not in sys.modules:
+        clock.imported("mwfs.compiled.jit")
+
+
+@contextmanager
+def solving(requests: int) -> Iterator[None]:
+    """An algorithm runs on so many requests, so a large array is only its work space."""
+    global _algorithms_running
+    if requests > MOST_REQUESTS_IN_PYTHON:
+        always_compile()
+    _algorithms_running += 1
+    try:
+        yield
+    finally:
+        _algorithms_running -= 1
+
+
+def _has_large_array(value: object) -> bool:
+    if isinstance(value, tuple):
+        return any(map(_has_large_array, value))
+    return isinstance(value, np.ndarray) and value.size > _MOST_ENTRIES_IN_PYTHON
+
+
+def _run_as_python(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """Call as numba would: whole numbers wrap around in silence, and scalars come back plain."""
+    global _python_seconds_left
+    began = time.thread_time()
+    with np.errstate(all="ignore"):
+        result = _plain(function(*arguments))
+    _python_seconds_left -= time.thread_time() - began
+    return result
+
+
+def _plain(result: Any) -> Any:
+    if type(result) is tuple:
+        return tuple(map(_plain, result))
+    return result.item() if isinstance(result, np.generic) else result
 
 
 def kernel_part(function: Callable[P, R]) -> Callable[P, R]:
@@ -66,7 +117,6 @@ def inlined_part(function: Callable[P, R]) -> Callable[P, R]:
 
 def _part(function: Callable[P, R], **options: Any) -> Callable[P, R]:
     PARTS[function] = options
-    interpreter.count_lines_of(function)
     return function
 
 

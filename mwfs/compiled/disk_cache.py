@@ -14,7 +14,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -42,10 +42,6 @@ class KernelCache(caching.NullCache):
     @property
     def cache_path(self) -> Any:
         return self._codec and self._codec.locator.get_cache_path()
-
-    @cached_property
-    def has_entries(self) -> bool:
-        return any(file.name.startswith(self._current) for file in self._files())
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()

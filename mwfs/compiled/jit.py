@@ -2,16 +2,16 @@
 
 import threading
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils, config, event
+from numba.core import cgutils, event
 from numba.extending import lower_builtin, register_jitable, type_callable
 
 from mwfs import clock
-from mwfs.compiled import PARTS, interpreter, prefetch
+from mwfs.compiled import PARTS, prefetch
 from mwfs.compiled.content import content_hash
 from mwfs.compiled.disk_cache import KernelCache
 
@@ -28,32 +28,20 @@ class _StopsTheClock(event.Listener):
         clock.resume()
 
 
+# For all that numba compiles in this process, a plug-in's own functions too.
 event.register("numba:compiler_lock", _StopsTheClock())
 
 
 def dispatcher(function: Callable[..., Any]) -> Any:
     """`function`, loaded from the cache or compiled when it meets new types of arguments."""
-    if vars(config)["DISABLE_JIT"]:
-        return partial(interpreter.run, function)
     with _registering, clock.stopped():
         for part in PARTS.keys() - _registered:
             register_jitable(**PARTS[part])(part)
             _registered.add(part)
         compiled: Any = numba.njit(**_OPTIONS)(function)
-        compiled._cache = _cache_of(function)
+        how_compiled = PARTS | {function: _OPTIONS, prefetch: (_prefetch_type, _prefetch_code)}
+        compiled._cache = KernelCache(function, partial(content_hash, function, how_compiled))
         return compiled
-
-
-def is_cached(function: Callable[..., Any]) -> bool:
-    """Whether the cache has this kernel as it is now, for some types of arguments."""
-    with clock.stopped():
-        return _cache_of(function).has_entries
-
-
-@cache
-def _cache_of(function: Callable[..., Any]) -> KernelCache:
-    how_compiled = PARTS | {function: _OPTIONS, prefetch: (_prefetch_type, _prefetch_code)}
-    return KernelCache(function, partial(content_hash, function, how_compiled))
 
 
 @type_callable(prefetch)

@@ -5,21 +5,20 @@ import os
 import runpy
 import subprocess
 import sys
-from itertools import count, islice
+from itertools import count
 from pathlib import Path
 from types import ModuleType, SimpleNamespace
 
+import numba
 import numpy as np
 import pytest
 from numba.core import event
 
 import mwfs
 from experiments.instances.family import benchmark_family
-from mwfs import clock
-from mwfs.arrays import frozen
-from mwfs.compiled import disk_cache, interpreter, kernel
+from mwfs import clock, compiled
+from mwfs.compiled import disk_cache, kernel
 from mwfs.compiled.content import content_hash
-from mwfs.compiled.interpreter import UNFINISHED
 from mwfs.model import orderings, spatial
 from mwfs.paper.local_ratio import _admit
 from mwfs.settings import Deadline
@@ -95,8 +94,8 @@ def test_a_kernel_is_exact_past_64_bits():
     assert square(np.array([10**30], object)) == 10**60
 
 
-@pytest.mark.parametrize("as_python", [False, True])
-def test_neither_seconds_nor_a_deadline_count_compilation(monkeypatch, as_python):
+@pytest.mark.parametrize("compiler", [kernel, numba.njit])
+def test_neither_seconds_nor_a_deadline_count_compilation(monkeypatch, compiler):
     """Time passes here only between the stop that numba causes and the resumption."""
     wall, stops = SimpleNamespace(now=0.0), count()
 
@@ -105,18 +104,18 @@ def test_neither_seconds_nor_a_deadline_count_compilation(monkeypatch, as_python
             next(stops)
             wall.now += 100
 
-    monkeypatch.setattr(interpreter, "is_allowed", as_python)
+    monkeypatch.setattr(compiled, "_python_seconds_left", 0)
     monkeypatch.setattr(clock, "time", SimpleNamespace(perf_counter=lambda: wall.now))
     monkeypatch.setattr(clock, "_watchers", [watcher])
     monkeypatch.setattr(clock, "_seconds_stopped", 0.0)
 
-    @kernel
+    @compiler
     def first(x):
         return x - x
 
     deadline = Deadline(5)
     solution = mwfs.algorithm(lambda instance: [first(3)])(mwfs.Instance.from_conflicts([1]))
-    assert next(stops) >= (1 if as_python else 2)
+    assert next(stops) >= 1
     assert (solution.seconds, deadline.remaining) == (0, 5)
     wall.now += 5
     assert deadline.passed
@@ -125,7 +124,7 @@ def test_neither_seconds_nor_a_deadline_count_compilation(monkeypatch, as_python
 @pytest.fixture
 def new_kernel(tmp_path, monkeypatch):
     """The kernel's function, as a new process would import it beside these helpers."""
-    monkeypatch.setattr(interpreter, "is_allowed", False)
+    monkeypatch.setattr(compiled, "_python_seconds_left", 0)
     monkeypatch.setattr(disk_cache.config, "CACHE_DIR", str(tmp_path / "cache"))
     (tmp_path / "advancing.py").write_text(KERNEL)
 
@@ -210,55 +209,43 @@ def test_a_full_disk_is_named_and_the_work_goes_on(new_kernel, tmp_path, monkeyp
 
 
 @pytest.fixture
-def few_lines(monkeypatch):
-    monkeypatch.setattr(interpreter, "is_allowed", True)
-    monkeypatch.setattr(interpreter, "_lines_run", 0)
-    monkeypatch.setattr(interpreter, "_LINES_BEFORE_LOADING", 100)
-    monkeypatch.setattr(interpreter, "_LINES_BEFORE_COMPILING", 1_000)
-    monkeypatch.setattr(interpreter, "_LINES_OF_ONE_KERNEL", 100)
+def probe(monkeypatch):
+    """A kernel in a new process, which tells how it was run."""
+    monkeypatch.setattr(compiled, "_python_seconds_left", 2.5)
+    monkeypatch.setattr(compiled, "time", SimpleNamespace(thread_time=count().__next__))
+    monkeypatch.setattr("mwfs.compiled.jit.dispatcher", lambda _: lambda *_: "compiled")
+    return kernel(lambda *_: "python")
 
 
-def add(state, times):
-    for _ in range(times):
-        state[0][0] += 1
-    return state[0][0]
+def test_kernels_run_as_python_until_that_has_taken_too_long(probe):
+    assert [probe(np.zeros(800)) for _ in range(5)] == ["python"] * 3 + ["compiled"] * 2
 
 
-@pytest.mark.parametrize(("is_cached", "calls"), [(True, range(3, 6)), (False, range(35, 50))])
-def test_many_small_calls_end_up_compiled(few_lines, is_cached, calls):
-    uncompiled, total = interpreter.Interpreter(add, lambda: is_cached), np.zeros(1, np.int64)
-    results = list(islice(iter(lambda: uncompiled.attempt(((total,), 10)), UNFINISHED), 99))
-    assert len(results) in calls
-    assert results == list(range(10, total[0] + 1, 10))
-    assert {type(result) for result in results} == {int}
+def test_a_large_array_ends_that_unless_it_is_a_small_instances_work_space(probe):
+    large = (np.zeros(300_000),)
+    with compiled.solving(20):
+        assert probe(large) == "python"
+    assert probe(large) == "compiled"
 
 
-def test_a_long_call_on_small_arrays_is_undone_and_compiled(few_lines):
-    total, tracer = np.array([5]), sys.gettrace()
-    assert kernel(add)((total,), 10**8) == total[0] == 10**8 + 5
-    assert sys.gettrace() is tracer
+def test_a_large_instance_ends_it_for_good(probe):
+    with compiled.solving(21):
+        pass
+    assert probe() == "compiled"
 
 
-def test_a_product_that_numba_would_widen_is_not_left_to_wrap_around(few_lines):
+def test_a_kernel_in_python_keeps_a_debuggers_hook_and_gives_what_numba_would(probe):
     @kernel
-    def square(values):
-        values[1] += 1
-        return values[0] * values[0]
-
-    values = np.array([100_000, 0], np.int32)
-    assert (square(values), values[1]) == (10**10, 1)
-
-
-def test_wrapping_around_on_purpose_and_a_large_work_space_need_no_compiling(monkeypatch):
     def scramble(state):
-        state[0] = state[0] * np.uint64(2**63 + 1)
-        return state[0]
+        return state[0] * np.uint64(2**63 + 1), sys.gettrace()
 
-    monkeypatch.setattr(interpreter, "is_allowed", True)
-    monkeypatch.setattr(interpreter, "_lines_run", 0)
-    state = np.full(1_000_000, 6, np.uint64)
-    assert interpreter.Interpreter(scramble, lambda: False).attempt((state,)) == 6
-    assert interpreter.Interpreter(add, lambda: False).attempt(((frozen(state),), 0)) is UNFINISHED
+    earlier = sys.gettrace()
+    sys.settrace(hook := lambda *_: None)
+    try:
+        value, seen = scramble(np.array([6], np.uint64))
+    finally:
+        sys.settrace(earlier)
+    assert (value, type(value), seen) == (6, int, hook)
 
 
 def test_a_small_solve_needs_no_compiled_code(tmp_path):

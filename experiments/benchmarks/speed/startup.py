@@ -1,12 +1,12 @@
 """The first minute
 
 Each command runs in a new interpreter. "First" has an empty folder as its cache of compiled code,
-as after installing. "Later" has a cache that holds every loop that these commands use. A small
-input runs its inner loops as plain Python, and a larger one has them compiled, which a line on
-standard error announces. The drawn instances are of the benchmark family, with λ = 2 and seed 0.
+as after installing. "Later" repeats the command with the cache that it left. Up to 20
+requests, the inner loops run as plain Python for at most three seconds. Otherwise they are
+compiled, which a line on standard error announces. The drawn instances are of the benchmark family,
+with λ = 2 and seed 0; the crowded one has λ = 4 and density 8, so that nearly all pairs conflict.
 Times are CPU times of the whole process, and each is the best of three turns, except a first run
-that compiles. A second run has the cache that such a first run left, and still runs its least used
-loops as Python.
+that compiles.
 """
 
 import os
@@ -23,8 +23,12 @@ from experiments.benchmarks import Measurement
 from experiments.instances.family import benchmark_family
 
 _MAIN = "import sys; from experiments.cli import main; sys.exit(main(sys.argv[1:]))"
-_COMPILING_MAIN = f"from mwfs.compiled import always_compile; always_compile(); {_MAIN}"
 _THREE_LINKS = "source,target,demand,weight\na,b,0.5,2\nb,c,0.6,3\nc,d,0.3,2\n"
+_DRAWN = (
+    ("20 requests", benchmark_family(20, 2)),
+    ("20 crowded requests", benchmark_family(20, 4, density=8)),
+    ("100 requests", benchmark_family(100, 2)),
+)
 
 
 @dataclass(frozen=True)
@@ -45,9 +49,9 @@ def measure(quick: bool) -> Iterator[Measurement]:
         folder = Path(name)
         files = {"3 links": folder / "links.csv"}
         files["3 links"].write_text(_THREE_LINKS, encoding="utf-8")
-        for requests in () if quick else (20, 100):
-            file = files[f"{requests} requests"] = folder / f"{requests}.json"
-            mwfs.write_instance(benchmark_family(requests, 2).instance(0), file)
+        for size, family in () if quick else _DRAWN:
+            file = files[size] = folder / f"{len(files)}.json"
+            mwfs.write_instance(family.instance(0), file)
         for algorithm in ("general_ordering", "improved", "exact")[: 1 if quick else None]:
             for size, file in files.items():
                 arguments = ["solve", str(file), "-a", algorithm]
@@ -58,23 +62,15 @@ def measure(quick: bool) -> Iterator[Measurement]:
 
 
 def _first_against_later(arguments: list[str], folder: Path, turns: int) -> str:
-    full = str(folder / "full")
-    _python(_COMPILING_MAIN, *arguments, NUMBA_CACHE_DIR=full)
-    firsts: list[_Run] = []
-    laters: list[_Run] = []
-    for _ in range(turns):
-        if not (firsts and firsts[-1].has_compiled):
-            empty = tempfile.mkdtemp(dir=folder)
-            firsts.append(_python(_MAIN, *arguments, NUMBA_CACHE_DIR=empty))
-        laters.append(_python(_MAIN, *arguments, NUMBA_CACHE_DIR=full))
+    def run(cache: str) -> _Run:
+        return _python(_MAIN, *arguments, NUMBA_CACHE_DIR=cache)
+
+    firsts = [run(cache := tempfile.mkdtemp(dir=folder))]
+    while len(firsts) < turns and not firsts[-1].has_compiled:
+        firsts.append(run(cache := tempfile.mkdtemp(dir=folder)))
+    laters = [run(cache) for _ in range(turns)]
     first, later = (min(run.seconds for run in runs) for runs in (firsts, laters))
-    if not firsts[-1].has_compiled:
-        return f"{_ratio(first, later)}; compiles nothing"
-    second = _python(_MAIN, *arguments, NUMBA_CACHE_DIR=empty)
-    again = "compiles more" if second.has_compiled else "compiles nothing"
-    return (
-        f"{_ratio(first, later)}; compiles. A second run takes {second.seconds:.2f} s and {again}"
-    )
+    return f"{_ratio(first, later)}; compiles{'' if firsts[-1].has_compiled else ' nothing'}"
 
 
 def _ratio(seconds: float, reference: float) -> str:
