@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from experiments.reports.python_api import (
+        draw_schedule,
         latex_table,
         paired_comparison,
         ratio_figure,
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "draw_schedule",
     "latex_table",
     "load_study",
     "paired_comparison",

@@ -2,9 +2,9 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Self
 
@@ -14,7 +14,7 @@ from experiments.configs.output import check_output
 from experiments.configs.run import RunConfig
 from experiments.configs.sources import notice_unused_keys, sources_of
 from experiments.configs.spelling import did_you_mean
-from experiments.plugins import catalogue, fingerprints, loading
+from experiments.plugins import catalogue, code_hash, fingerprints, importing, loading
 from experiments.plugins.fingerprints import fingerprint
 from experiments.plugins.parameters import check_parameter_names, stored_value, with_own_parameters
 from experiments.store.records import Call, JobSpec
@@ -33,19 +33,23 @@ class _Algorithms:
     by_name: Mapping[str, Algorithm]
     plugins: tuple[tuple[str, str], ...]
     dependencies: Mapping[str, Mapping[str, str]]
-    own_code: Mapping[str, str]  # by algorithm of a plug-in
+    files: Mapping[str, str]  # by algorithm of a plug-in
 
     @classmethod
     def of(cls, plugins: tuple[str, ...]) -> Self:
         own = catalogue.plugin_algorithms(plugins)
         codes = {os.path.abspath(path): loading.code_fingerprint(Path(path)) for path in plugins}
-        dependencies, own_code = {}, {}
-        for name, (algorithm, path) in own.items():
-            dependencies[name] = {str(f): fingerprints.of_file(f) for f in algorithm.depends}
-            contents = [(Path(file).name, content) for file, content in dependencies[name].items()]
-            own_code[name] = fingerprint(codes[os.path.abspath(path)], contents)
+        dependencies = {
+            name: {str(file): fingerprints.of_file(file) for file in algorithm.depends}
+            for name, (algorithm, _) in own.items()
+        }
         by_name = catalogue.BUILT_IN | {name: algorithm for name, (algorithm, _) in own.items()}
-        return cls(by_name, tuple(codes.items()), dependencies, own_code)
+        files = {name: path for name, (_, path) in own.items()}
+        return cls(by_name, tuple(codes.items()), dependencies, files)
+
+    @cached_property
+    def _code_of(self) -> Callable[[str], str]:
+        return cache(lambda name: catalogue.code_of(self.by_name[name], self.files.get(name)))
 
     def chosen(self, names: list[str]) -> list[Algorithm]:
         known = list(self.by_name)
@@ -56,10 +60,9 @@ class _Algorithms:
         return [self.by_name[name] for name in known if name in (*names, *usual)]
 
     def call(self, algorithm: Algorithm, settings: Settings) -> Call:
-        code, reads = fingerprints.of_built_in_code(), set(algorithm.reads)
-        if algorithm.name in self.own_code:
-            # A plug-in may draw from the global generators, which the seed fixes.
-            code, reads = fingerprint(code, self.own_code[algorithm.name]), reads | {"seed"}
+        code = self._code_of(algorithm.name)
+        # A plug-in may draw from the global generators, which the seed fixes.
+        reads = {*algorithm.reads, *["seed"] * (algorithm.name in self.files)}
         read = {name: getattr(settings, name) for name in sorted(reads - {"time_limit"})}
         values = {name: stored_value(value) for name, value in algorithm.parameters.items()}
         return Call(algorithm.name, algorithm.scope, code, read, settings.time_limit, values)
@@ -67,6 +70,8 @@ class _Algorithms:
 
 def plans_of(composition: Composition[RunConfig], command: str) -> list[SweepPlan]:
     """One for each output folder: usually one."""
+    code_hash.forget()
+    importing.forget_imports()
     loaded, configs = cache(_Algorithms.of), composition.jobs
     algorithms = [loaded(tuple(config.plugins)) for config in configs]
     _check_names(configs, algorithms)

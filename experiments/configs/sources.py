@@ -3,8 +3,8 @@
 import logging
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass, field, replace
-from functools import cache
+from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from experiments.instances.family import Family
 from experiments.instances.files import InstanceFile, list_files
 from experiments.instances.generators import GeneratorFunction
 from experiments.instances.source import InstanceSource, Reordered
-from experiments.plugins import fingerprints
+from experiments.plugins import code_hash, fingerprints
 from mwfs import InputError, formats
 from mwfs.errors import check_choice
 
@@ -38,12 +38,22 @@ class DescribedSource:
     source: InstanceSource
     parameters: Mapping[str, Any]  # its columns; requests or channels is None if it decides them
     inputs: Mapping[str, str] = field(default_factory=dict)  # by file, a hash of its content
-    code: str = ""  # of a generator function
+    code: str = ""  # of the functions that `_target_` keys name
+    definition: str = ""  # what else decides the instances
 
-    @property
+    @cached_property
     def key(self) -> str:
-        ours = [fingerprints.of_built_in_code(), fingerprints.of_package("experiments.instances")]
-        return fingerprints.fingerprint(self.parameters, [*self.inputs.values(), self.code], ours)
+        ours = code_hash.of_definitions(*_classes_in(self.source))
+        given = [*self.inputs.values(), self.code, self.definition]
+        return fingerprints.fingerprint(self.parameters, given, ours)
+
+
+def _classes_in(part: object) -> Iterator[type]:
+    """Of a source and of its parts, whose methods make the instance."""
+    if is_dataclass(part):
+        yield type(part)
+        for each in fields(part):
+            yield from _classes_in(getattr(part, each.name))
 
 
 def sources_of(config: RunConfig) -> Iterator[DescribedSource]:
@@ -119,7 +129,7 @@ def _suite(config: RunConfig) -> DescribedSource:
         family = suites.saturated_family(kind)
     family = replace(family, channels=config.channels or family.channels)
     parameters = {"requests": None, "channels": family.channels, "suite": kind}
-    return DescribedSource(family, parameters, code=fingerprints.of_file(suites.__file__))
+    return DescribedSource(family, parameters, definition=repr(family))
 
 
 def _family(config: RunConfig) -> DescribedSource:
@@ -166,7 +176,8 @@ def _from_file(
         kept = {key: value for key, value in kept.items() if not key.startswith("interference.")}
     kept |= {"requests": len(links.endpoints if links.endpoints is not None else ())}
     kept |= {"channels": family.channels} | {group: "file" for group in stated if stated[group]}
-    return DescribedSource(family, kept, inputs)
+    reading = code_hash.of_definitions(networks.File)
+    return DescribedSource(family, kept, inputs, definition=reading)
 
 
 @cache

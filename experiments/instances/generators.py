@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,7 +10,7 @@ from typing import Any
 
 from hydra.utils import instantiate
 
-from experiments.plugins import fingerprints, loading
+from experiments.plugins import code_hash, importing, loading
 from mwfs import InputError, Instance
 from mwfs.algorithms.seeding import call_seeded
 
@@ -29,7 +28,7 @@ class GeneratorFunction:
 
     def _function(self) -> Callable[..., Instance]:
         try:
-            with loading.importing_from(self.folder):
+            with importing.importing_from(self.folder):
                 function = instantiate(dict(self.config), _partial_=True, _convert_="all")
             inspect.signature(function).bind(**self._arguments(function, 0))
         except Exception as error:
@@ -59,12 +58,7 @@ class GeneratorFunction:
         return self._arguments(self._function(), 0)
 
     def code(self) -> str:
-        module = self.config["_target_"].rpartition(".")[0]
-        file = loading.module_file(module, [str(self.folder), *sys.path])
-        if file is None:
-            target = self._function().func  # type: ignore[attr-defined]
-            return fingerprints.of_file(inspect.getfile(inspect.unwrap(target)))
-        return loading.code_fingerprint(file, self.folder, module)
+        return code_hash.of_names([self.config["_target_"]], self.folder)
 
     def files(self) -> list[str]:
         """Those that its keys name. It may read them, so an edit must draw its instances again."""

@@ -9,17 +9,20 @@ from types import ModuleType
 
 import baselines
 import mwfs
-from experiments.plugins import loading
+from experiments.plugins import by_path, code_hash, fingerprints, loading
 from mwfs import Algorithm, InputError
 
 
 def _held_by(module: ModuleType) -> list[Algorithm]:
     """Those that it names, and then those in its lists and dictionaries."""
-    values = list(vars(module).values())
-    for value in vars(module).values():
-        if isinstance(value, dict | list | tuple):
-            values += value.values() if isinstance(value, dict) else value
-    return list(dict.fromkeys(value for value in values if isinstance(value, Algorithm)))
+    values = sorted(vars(module).values(), key=lambda value: not isinstance(value, Algorithm))
+    return list(dict.fromkeys(algorithm for value in values for algorithm in _held_in(value)))
+
+
+def _held_in(value: object) -> list[Algorithm]:
+    value = list(value.values()) if isinstance(value, dict) else value
+    items = value if isinstance(value, list | tuple) else [value]
+    return [item for item in items if isinstance(item, Algorithm)]
 
 
 # Tables list algorithms in this order. One that is not named here comes last.
@@ -68,7 +71,7 @@ def _defined_by(plugin: ModuleType) -> list[Algorithm]:
     declared = [
         # It may be held with other values of its parameters.
         next((a for a in held if (a.name, a.function) == (made.name, made.function)), made)
-        for made in vars(plugin)[loading.DECLARED]
+        for made in vars(plugin)[by_path.DECLARED]
     ]
     return list(dict.fromkeys([*declared, *held]))
 
@@ -90,6 +93,22 @@ def _imported_from(file: str) -> list[Algorithm]:
         m for m, path in paths.items() if path and os.path.abspath(path) == os.path.abspath(file)
     ]
     return [algorithm for module in copies for algorithm in _held_by(module)]
+
+
+def code_of(algorithm: Algorithm, plugin: str | None = None) -> str:
+    """The hash of all that it uses: its function, bounds, ordering, helpers and `depends`."""
+    if plugin is None:
+        package = mwfs if hasattr(mwfs, algorithm.name) else baselines
+        return code_hash.of_names([f"{package.__name__}.{algorithm.name}"])
+    names = [
+        name
+        for name, value in vars(loading.load_plugin(plugin)).items()
+        if name != by_path.DECLARED and any(a.name == algorithm.name for a in _held_in(value))
+    ]
+    # Python itself counts as a library, where it runs a program.
+    files = [file for file in algorithm.depends if not file.samefile(sys.executable)]
+    contents = [(file.name, fingerprints.of_file(file)) for file in files]
+    return fingerprints.fingerprint(code_hash.of_plugin(Path(plugin).absolute(), names), contents)
 
 
 def load_algorithms(plugins: Iterable[str] = ()) -> dict[str, Algorithm]:

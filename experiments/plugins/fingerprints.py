@@ -14,7 +14,11 @@ _SECONDS_TO_SETTLE = 3.0
 
 
 def fingerprint(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:16]
+    return of_bytes(json.dumps(parts, sort_keys=True, default=str).encode())
+
+
+def of_bytes(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
 
 
 def of_file(path: str | Path) -> str:

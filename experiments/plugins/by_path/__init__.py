@@ -10,7 +10,11 @@ from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
 
-from experiments.plugins import fingerprints
+from experiments.plugins import fingerprints, importing
+from mwfs.algorithms.declaration import collecting
+
+# In a plug-in's module, the algorithms that its file makes.
+DECLARED = "__mwfs_algorithms__"
 
 
 def module_name(file: Path) -> str:
@@ -30,10 +34,14 @@ class _Importer:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        from experiments.plugins.loading import run_plugin
-
         assert module.__spec__ is not None
-        run_plugin(Path(str(module.__spec__.origin)), module)
+        file = Path(str(module.__spec__.origin))
+        module.__file__, module.__package__ = str(file), ""
+        with importing.importing_from(file.parent), collecting() as declared:
+            exec(compile(file.read_bytes(), file, "exec"), vars(module))
+        # A name may be bound again, as in a loop, so the module's own names do not tell all.
+        vars(module)[DECLARED] = [algorithm for algorithm, caller in declared if caller == file]
+        importing.remember(module.__name__)
 
 
 sys.meta_path.append(_Importer())
