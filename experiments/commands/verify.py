@@ -108,7 +108,7 @@ def _verify_file(options: argparse.Namespace) -> int:
     from rich.console import Console
 
     from experiments.claims import Verdict, claims_of
-    from experiments.execution.evaluation import evaluate
+    from experiments.execution.one_instance import evaluate
     from experiments.execution.runs import PluginRunner
     from experiments.execution.waiting import waiting
     from experiments.plugins import catalogue

@@ -1,0 +1,96 @@
+"""Evaluate algorithms on one instance: their checked solutions, the optimum, and the findings.
+
+A sweep takes the same three steps one at a time, so that it can store and resume each of them.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+import baselines
+from experiments.claims import Audit, Evidence, Finding, audit_instance, audit_solution
+from experiments.execution.failures import Failed, failure_of
+from experiments.execution.optimum import (
+    OptimumBounds,
+    heaviest_of,
+    optimum_intervals,
+    scopes_to_solve,
+    weights_by_scope,
+)
+from experiments.execution.runs import AlgorithmRun, run_algorithm
+from mwfs import Algorithm, Instance, InvalidSchedule, Scope, Settings, Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    evidence: Evidence  # with the optimum's interval for each scope, and the heaviest feasible set
+    # The rest is by the algorithm's name.
+    runs: Mapping[str, AlgorithmRun]
+    audits: Mapping[str, Audit]
+    failures: Mapping[str, str]
+
+    @cached_property
+    def about_instance(self) -> list[Finding]:
+        """The findings of the claims that concern no algorithm."""
+        return audit_instance(self.evidence)
+
+    def findings(self) -> Iterator[tuple[str, Finding]]:
+        """Each with its algorithm's name, which is empty for a claim about the instance alone."""
+        yield from (("", finding) for finding in self.about_instance)
+        for name, audit in self.audits.items():
+            yield from ((name, finding) for finding in audit.findings)
+
+
+def evaluate(
+    instance: Instance,
+    algorithms: Sequence[Algorithm],
+    settings: Settings,
+    *,
+    given: Sequence[Solution] = (),
+    optimum_time_limit: float | None = None,
+    run: Callable[[Algorithm, Instance, Settings], AlgorithmRun] = run_algorithm,
+) -> Evaluation:
+    """Run the algorithms, bound the optimum of their scopes, and judge their claims.
+
+    All of `given` count towards the optimum, and one that names one of the algorithms is judged
+    in place of a new run.
+    """
+    saved = {solution.algorithm: solution for solution in given}
+    runs, failures = {}, {}
+    for algorithm in algorithms:
+        try:
+            if solution := saved.get(algorithm.name):
+                runs[algorithm.name] = AlgorithmRun(solution, algorithm.prepare(instance, settings))
+            else:
+                runs[algorithm.name] = run(algorithm, instance, settings)
+        except (Failed, InvalidSchedule) as error:
+            failures[algorithm.name] = failure_of(error).of_algorithm(algorithm.name)
+
+    patient = replace(settings, time_limit=optimum_time_limit or settings.time_limit)
+    sizes = {str(scope): len(instance.members(scope)) for scope in Scope}
+    proofs = [
+        run_algorithm(replace(baselines.exact, scope=scope), instance, patient).solution
+        for scope in scopes_to_solve((algorithm.scope for algorithm in algorithms), sizes)
+    ]
+    # Nothing checks the bound that a solution file states.
+    solutions = (*given, *(each.solution for each in runs.values()))
+    found = [replace(solution, upper_bound=None) for solution in solutions]
+    known = [OptimumBounds.of(instance, solution) for solution in (*proofs, *found)]
+    heaviest = heaviest_of(bounds.lower for bounds in known)
+    if any(bounds.is_refuted_by(heaviest) for bounds in known):
+        failures["exact"] = "a checked schedule beats the bound of exact, so that bound is not used"
+    optima = optimum_intervals(weights_by_scope(instance, np.arange(len(instance))), known)
+    best = max((solution.selected for solution in (*proofs, *found)), key=instance.weight_of)
+
+    evidence = Evidence(instance, optima, best)
+    audits = {a.name: audit_run(evidence, a, runs[a.name]) for a in algorithms if a.name in runs}
+    return Evaluation(evidence, runs, audits, failures)
+
+
+def audit_run(evidence: Evidence, algorithm: Algorithm, run: AlgorithmRun) -> Audit:
+    """Judge a run, with μ measured on the ordering or the arcs that the algorithm was handed."""
+    if run.instance is not evidence.instance:
+        evidence = replace(evidence, instance=run.instance)
+    return audit_solution(evidence, algorithm, run.solution)
