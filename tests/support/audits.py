@@ -4,7 +4,7 @@ from itertools import combinations
 
 from experiments.claims.finding import Verdict, pooled
 from experiments.claims.statements import VARIANTS
-from experiments.execution.evaluation import evaluate
+from experiments.execution.one_instance import evaluate
 from mwfs import Instance, Settings
 from tests.support.cases import ring
 
