@@ -1,17 +1,21 @@
 """Every statement of the paper, as a pure check on one instance (docs/claims.md)."""
 
-from experiments.claims.audit import audit_instance, audit_solution
-from experiments.claims.evidence import Evidence
-from experiments.claims.finding import Audit, Claim, Finding, Verdict
+from experiments.claims.finding import Claim, Finding, SolutionFindings, Verdict
+from experiments.claims.measured import MeasuredInstance
 from experiments.claims.statements import claims_of
+from experiments.claims.verification import verify_instance, verify_solution
 
 __all__ = [
-    "Audit",
     "Claim",
-    "Evidence",
     "Finding",
+    "MeasuredInstance",
+    "SolutionFindings",
     "Verdict",
-    "audit_instance",
-    "audit_solution",
     "claims_of",
+    "verify_instance",
+    "verify_solution",
 ]
+
+# Until their last callers have moved to the new names.
+Audit, Evidence = SolutionFindings, MeasuredInstance
+audit_instance, audit_solution = verify_instance, verify_solution

@@ -47,7 +47,7 @@ def pooled(claim: str, parts: Iterable[Finding]) -> Finding:
 
 
 @dataclass(frozen=True)
-class Audit:
+class SolutionFindings:
     """One solution against all that is claimed for its algorithm: the claim columns of its row."""
 
     findings: tuple[Finding, ...] = ()

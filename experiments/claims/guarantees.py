@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from experiments.claims.finding import Finding, Verdict
 from experiments.claims.interval import Interval, at_most
-from experiments.claims.replay import OVER_BUDGET, ROUNDING, Replay, blamed, in_doubt
+from experiments.claims.proofs.replay import OVER_BUDGET, ROUNDING, Replay, blamed, in_doubt
 from mwfs import Algorithm, Instance
 from mwfs.guarantee import Guarantee, Measure, Origin
 from mwfs.paper.independence import Mu
@@ -98,8 +98,8 @@ class Performance:
     replay: Replay | None
 
 
-def judge_guarantee(guarantee: Guarantee, bound: Interval, performance: Performance) -> Finding:
-    def judge(weight: Fraction) -> Finding:
+def verify_guarantee(guarantee: Guarantee, bound: Interval, performance: Performance) -> Finding:
+    def verify(weight: Fraction) -> Finding:
         if not weight:
             # Any one request is feasible, so the optimum is positive.
             detail = "false: the weight is 0, and the optimum is not"
@@ -107,15 +107,15 @@ def judge_guarantee(guarantee: Guarantee, bound: Interval, performance: Performa
         ratio = performance.optimum * (1 / weight)
         return at_most(guarantee.claim, ratio, bound, "optimum / weight {} ≤ bound {}")
 
-    finding = judge(performance.weight)
+    finding = verify(performance.weight)
     if finding.verdict is not Verdict.VIOLATED or performance.replay is None:
         return finding
     # The comparison was exact, but the variant chose its requests with the help of floats.
-    is_narrow = judge(performance.weight * (1 + ROUNDING)).verdict is not Verdict.VIOLATED
+    is_narrow = verify(performance.weight * (1 + ROUNDING)).verdict is not Verdict.VIOLATED
     run = performance.replay.run
     if run is None:
         return in_doubt(finding, OVER_BUDGET)
-    exact = judge(run.weight)
+    exact = verify(run.weight)
     if is_narrow and exact.verdict is not Verdict.VIOLATED:
         return exact
     if is_narrow and guarantee.measure is Measure.ILIN:

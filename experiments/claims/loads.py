@@ -1,4 +1,4 @@
-"""Loads in exact integers, computed apart from the code whose claims they judge.
+"""Loads in exact integers, computed apart from the code whose claims they verify.
 
 A load is λ times d(a) + Σ ρ(a, b) d(b), in ticks, over the conflict entries that a mask counts.
 """

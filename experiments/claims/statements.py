@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import mwfs
 from experiments.claims.finding import Claim
-from experiments.claims.proofs import PROOF_CLAIMS
+from experiments.claims.proofs.variants import PROOF_CLAIMS
 from mwfs import Algorithm
 from mwfs.guarantee import Guarantee, Origin
 from mwfs.paper.bounds import MU_BOUNDS

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from random import Random
 
-from experiments.hunt.candidate import Candidate
-from experiments.hunt.edits.feasibility import trust_rival
+from experiments.hunt.edits.candidate import Candidate
 from experiments.hunt.edits.mutations import Round
+from experiments.hunt.edits.repair_feasible_set import trust_feasible_set
 from experiments.hunt.question import HuntQuestion
 from experiments.hunt.search.annealing import random_candidate, repair
 from experiments.hunt.search.budget import Budget
@@ -66,11 +66,11 @@ def hunt(
 
 
 def _candidate_of(witness: Witness, objective: Objective) -> Candidate:
-    """With the best known set for its rival, which may beat the one that the search carried."""
+    """It carries the best feasible set known, which may beat the one that the search carried."""
     candidate = Candidate.of(witness.instance, objective.space)
     repair(candidate, objective.space, Random(0))
-    candidate.rival[witness.best] = 1
-    trust_rival(candidate)
+    candidate.feasible[witness.best] = 1
+    trust_feasible_set(candidate)
     objective.evaluate(candidate)
     return candidate
 

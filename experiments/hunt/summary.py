@@ -72,7 +72,7 @@ def _closeness(question: HuntQuestion, witness: Witness, finding: Finding) -> st
     if finding.verdict is Verdict.NOT_APPLICABLE:
         return "none, since no instance that was tried meets the claim's premise"
     if finding.closeness is None:
-        return "none, since the claim could not be judged"
+        return "none, since the claim could not be verified"
     text = f"{_number(finding.closeness)}, where 1 is equality"
     if bound := question.section_6_bound:
         text += f" (§6's constant is {bound.on(witness.instance)})"

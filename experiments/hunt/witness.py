@@ -21,7 +21,7 @@ class Witness:
     weight: Fraction
     optimum: Interval  # a checked schedule below, a proven bound above
     best: Array  # the requests of that schedule
-    mu: int  # of the ordering or the orientation that the algorithm was handed
+    mu: int  # of the ordering or the orientation that the algorithm was given
     bound: float | None  # the tightest that is claimed for this instance
     verdict: Verdict | None  # on the algorithm's bounds
     objections: tuple[Finding, ...]  # the claims in question that do not plainly hold
@@ -58,7 +58,7 @@ def confirm(
     measure: Measure,
     seconds: float = SECONDS_FOR_OPTIMUM,
 ) -> Witness:
-    """Judge the instance as `mwfs verify` would judge its file, with so long for the optimum."""
+    """Verify the claims as `mwfs verify` would on the file, with so long for the optimum."""
     instance = formats.instance_from_json(formats.instance_to_json(instance, with_order=True))
     algorithm = question.algorithm
     run, *others = (question.run(each, instance) for each in question.algorithms)
@@ -70,20 +70,20 @@ def confirm(
         optimum_time_limit=seconds,
         run=lambda *_: run,
     )
-    evidence, audit = evaluation.evidence, evaluation.audits[algorithm.name]
-    findings = list(audit.findings if question.is_about_algorithm else evaluation.about_instance)
+    measured, found = evaluation.evidence, evaluation.audits[algorithm.name]
+    findings = list(found.findings if question.is_about_algorithm else evaluation.about_instance)
     claims = {question.claim, *(guarantee.claim for guarantee in algorithm.guarantees)}
     doubted = (Verdict.VIOLATED, Verdict.UNDECIDED)
     hunted = (finding for finding in findings if finding.claim == question.claim)
-    handed = evidence if run.instance is instance else replace(evidence, instance=run.instance)
+    prepared = measured if run.instance is instance else replace(measured, instance=run.instance)
     return Witness(
         instance,
         instance.weight_of(run.solution.selected),
-        evidence.optima[algorithm.scope],
-        evidence.feasible,
-        handed.mu(measure).upper,
-        audit.bound,
-        audit.verdict,
+        measured.optima[algorithm.scope],
+        measured.feasible,
+        prepared.mu(measure).upper,
+        found.bound,
+        found.verdict,
         tuple(f for f in findings if f.claim in claims and f.verdict in doubted),
         instance.weight_of(others[0].solution.selected) if others else None,
         None if question.claim is None else pooled(question.claim, hunted),

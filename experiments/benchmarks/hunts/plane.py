@@ -20,7 +20,7 @@ import numpy as np
 import mwfs
 from experiments.benchmarks import Measurement
 from experiments.claims.guarantees import cell_bounds
-from experiments.hunt.candidate import Candidate
+from experiments.hunt.edits.candidate import Candidate
 from experiments.hunt.hunting import hunt
 from experiments.hunt.question import HuntQuestion
 from experiments.hunt.search.budget import Budget

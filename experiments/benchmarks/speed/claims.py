@@ -30,10 +30,10 @@ def measure(quick: bool) -> Iterator[Measurement]:
         work = (VARIANTS, baselines.exact)
         algorithms, solver = work if requests < _LARGE else (_ORDERING_VARIANTS, mwfs.greedy)
         times = [_seconds(requests, seed, algorithms, solver) for seed in range(seeds)]
-        auditing, whole = map(sum, zip(*times, strict=True))
+        verifying, whole = map(sum, zip(*times, strict=True))
         yield Measurement(
             f"Share of the time at {requests:,} requests",
-            f"{auditing / whole:.0%} ({1_000 * auditing / seeds:.0f} ms an instance)",
+            f"{verifying / whole:.0%} ({1_000 * verifying / seeds:.0f} ms an instance)",
         )
 
 
@@ -48,9 +48,9 @@ def _seconds(
     totals = weights_by_scope(instance, instance.members(Scope.ALL))
     optima = optimum_intervals(totals, (OptimumBounds.of(instance, each) for each in best))
     solved = time.process_time()
-    evidence = claims.Evidence(instance, optima, best[0].selected)
-    claims.audit_instance(evidence)
+    measured = claims.MeasuredInstance(instance, optima, best[0].selected)
+    claims.verify_instance(measured)
     for algorithm, solution in zip(algorithms, solutions, strict=True):
-        claims.audit_solution(evidence, algorithm, solution)
+        claims.verify_solution(measured, algorithm, solution)
     ended = time.process_time()
     return ended - solved, ended - began

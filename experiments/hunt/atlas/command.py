@@ -163,7 +163,7 @@ def _hunted(cell: AtlasCell, seconds: float, seed: int) -> _Candidate:
 
 
 def _stored(cell: AtlasCell, file: Path, known: list[_Candidate]) -> list[_Candidate]:
-    """The file's instance, judged anew, unless it is known already or lies outside the cell."""
+    """The file's instance, replayed, unless it is known already or lies outside the cell."""
     if not file.exists():
         return []
     instance = replace(formats.read_instance(file), channels=cell.channels)

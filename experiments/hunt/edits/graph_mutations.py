@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from experiments.hunt.candidate import Candidate
+from experiments.hunt.edits.candidate import Candidate
 from experiments.hunt.edits.mutations import (
     Mutation,
     Round,
@@ -11,7 +11,7 @@ from experiments.hunt.edits.mutations import (
     pick,
     pick_among,
 )
-from experiments.hunt.edits.repair import repair_graph, thin_out
+from experiments.hunt.edits.repair_mu import repair_graph, thin_out
 
 
 def _join(candidate: Candidate, round: Round, a: int, b: int) -> None:
@@ -32,9 +32,9 @@ def toggle_conflict(candidate: Candidate, round: Round) -> int | None:
 
 
 def fill_conflicts(candidate: Candidate, round: Round) -> int:
-    """Make a link conflict with all others, except that it spares the rival if it is a member."""
+    """Make a link conflict with all others. A member of the feasible set spares that set."""
     a = pick(candidate, round.random)
-    spared = candidate.neighbours(a) | (candidate.rival * candidate.rival[a] > 0)
+    spared = candidate.neighbours(a) | (candidate.feasible * candidate.feasible[a] > 0)
     for b in (~spared).nonzero()[0].tolist():
         if b != a:
             _join(candidate, round, a, b)
@@ -94,25 +94,25 @@ def clone(candidate: Candidate, round: Round) -> int:
 
 
 def add_link(candidate: Candidate, round: Round) -> int:
-    """A new link that conflicts with most others, or with all that are outside the rival."""
+    """A new link that conflicts with most others, or with all that are outside the feasible set."""
     random, a = round.random, duplicate(candidate, round)
     candidate.ends[a] = (node := candidate.new_node()), node + 1
     candidate.arcs[a] = candidate.arcs[:, a] = False
     candidate.rank[a] = random.uniform(-1, len(candidate))
     draw_weight(candidate, round, a)
-    density = random.choice((0, 0.5)) if candidate.rival[a] else 1
+    density = random.choice((0, 0.5)) if candidate.feasible[a] else 1
     for b in range(len(candidate)):
-        is_spared = candidate.rival[b] > candidate.chosen[b] and random.random() >= density
+        is_spared = candidate.feasible[b] > candidate.chosen[b] and random.random() >= density
         if b != a and not is_spared:
             _join(candidate, round, a, b)
     return a
 
 
 def clone_and_make_room(candidate: Candidate, round: Round) -> int | None:
-    """Copy a link, and draw the conflicts within the rival again, as sparse as μ allows."""
+    """Copy a link, and draw the conflicts within the feasible set again, as sparse as μ allows."""
     random, a = round.random, clone(candidate, round)
-    candidate.rival[a] = candidate.copies[a]
-    among = candidate.rival > candidate.chosen
+    candidate.feasible[a] = candidate.copies[a]
+    among = candidate.feasible > candidate.chosen
     members = among.nonzero()[0].tolist()
     for b in random.sample(members, min(len(members), random.randrange(4))):
         for c in (among & ~candidate.neighbours(b)).nonzero()[0].tolist():

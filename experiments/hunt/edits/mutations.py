@@ -11,7 +11,7 @@ from random import Random
 
 import numpy as np
 
-from experiments.hunt.candidate import USUAL_WEIGHT, Candidate
+from experiments.hunt.edits.candidate import USUAL_WEIGHT, Candidate
 from experiments.hunt.space import RESOLUTION, Space
 from mwfs.arrays import Array
 
@@ -87,7 +87,7 @@ def change_weight(candidate: Candidate, round: Round) -> int:
 def change_two_weights(candidate: Candidate, round: Round) -> int:
     """A weight at the edge of what the algorithm overlooks may rise if a neighbour's moves too."""
     random = round.random
-    a = pick_among(candidate.rival > candidate.chosen, random)
+    a = pick_among(candidate.feasible > candidate.chosen, random)
     b = pick_among(candidate.neighbours(a), random)
     anchor = _anchor(candidate)
     step = anchor * (1 / round.grid if round.grid else log_uniform(random, 0.01, 0.3))
@@ -113,7 +113,7 @@ def scale_group(candidate: Candidate, round: Round) -> int:
     elif kind < 0.6:
         group = candidate.neighbours(a)
     else:
-        group = random.choice((candidate.chosen, candidate.rival)) > 0
+        group = random.choice((candidate.chosen, candidate.feasible)) > 0
     if round.grid:
         step = random.choice((-1, 1, 1)) * _anchor(candidate) / round.grid
         weights[group] *= max(1 + step / weights[group].max(initial=1), _OFFSET)
@@ -153,7 +153,7 @@ def level_demands(candidate: Candidate, round: Round) -> int:
     a = pick(candidate, random)
     group = is_heavy == is_heavy[a]
     if random.random() < 0.5:
-        group &= candidate.rival > 0
+        group &= candidate.feasible > 0
     ticks = random.choice([int(candidate.ticks[a]), *round_demands(round.space)])
     if random.random() < 0.5:
         candidate.weights[group] *= ticks / candidate.ticks[group]
@@ -163,7 +163,7 @@ def level_demands(candidate: Candidate, round: Round) -> int:
 
 def change_copies(candidate: Candidate, round: Round) -> int | None:
     """Give a link one request more or fewer. Its requests may also share out its air time."""
-    random, a = round.random, pick_among(candidate.rival, round.random)
+    random, a = round.random, pick_among(candidate.feasible, round.random)
     before = int(candidate.copies[a])
     after = before + (1 if before == 1 or random.random() < 0.4 else -1)
     ticks = int(candidate.ticks[a]) * before // after
@@ -173,7 +173,7 @@ def change_copies(candidate: Candidate, round: Round) -> int | None:
     if after > before and after * candidate.ticks[a] > round.space.resolution:
         return None
     candidate.copies[a] = after
-    candidate.rival[a] = after if candidate.rival[a] else 0
+    candidate.feasible[a] = after if candidate.feasible[a] else 0
     candidate.chosen[a] = min(after, candidate.chosen[a])
     return a
 
@@ -204,13 +204,13 @@ def renumber(candidate: Candidate, round: Round) -> int:
     return place
 
 
-def add_to_rival(candidate: Candidate, round: Round) -> int | None:
-    """Put a link into the rival, which may then have to drop others."""
-    outside = (candidate.rival < candidate.copies).nonzero()[0].tolist()
+def add_to_feasible_set(candidate: Candidate, round: Round) -> int | None:
+    """Put a link into the feasible set, which may then have to drop others."""
+    outside = (candidate.feasible < candidate.copies).nonzero()[0].tolist()
     if not outside:
         return None
     a = round.random.choice(outside)
-    candidate.rival[a] = candidate.copies[a]
+    candidate.feasible[a] = candidate.copies[a]
     return a
 
 
@@ -218,18 +218,18 @@ def duplicate(candidate: Candidate, round: Round) -> int:
     """Put a copy of a link right after it, with all its conflicts, and return the copy."""
     random = round.random
     if len(candidate) > 1 and candidate.requests >= round.space.requests:
-        worth = candidate.weights * (0.1 + candidate.rival + candidate.chosen)
+        worth = candidate.weights * (0.1 + candidate.feasible + candidate.chosen)
         candidate.drop(min((pick(candidate, random) for _ in range(4)), key=worth.item))
-    a = pick_among(candidate.rival > candidate.chosen, random)
+    a = pick_among(candidate.feasible > candidate.chosen, random)
     candidate.keep([*range(a + 1), *range(a, len(candidate))])
     a += 1
-    joins_rival = random.random() < 0.7
-    if not joins_rival or random.random() < 0.2 or candidate.requests > round.space.requests:
+    joins_feasible = random.random() < 0.7
+    if not joins_feasible or random.random() < 0.2 or candidate.requests > round.space.requests:
         candidate.copies[a] = 1
     if random.random() < 0.4:
         draw_weight(candidate, round, a)
     candidate.rank[a] += random.choice((-0.5, 0.5))
-    candidate.rival[a], candidate.chosen[a] = candidate.copies[a] * joins_rival, 0
+    candidate.feasible[a], candidate.chosen[a] = candidate.copies[a] * joins_feasible, 0
     return a
 
 
@@ -265,5 +265,5 @@ SIZE_MUTATIONS: dict[Mutation, float] = {
     remove: 5,
     keep_neighbourhood: 1,
     renumber: 3,
-    add_to_rival: 3,
+    add_to_feasible_set: 3,
 }

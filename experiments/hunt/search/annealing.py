@@ -4,11 +4,11 @@ import math
 from itertools import accumulate, count
 from random import Random
 
-from experiments.hunt.candidate import Candidate
-from experiments.hunt.edits import graph_mutations, mutations, plane
-from experiments.hunt.edits.feasibility import repair_rival
+from experiments.hunt.edits import graph_mutations, mutations, plane_mutations
+from experiments.hunt.edits.candidate import Candidate
 from experiments.hunt.edits.mutations import Mutation, Round
-from experiments.hunt.edits.repair import repair_graph
+from experiments.hunt.edits.repair_feasible_set import repair_feasible_set
+from experiments.hunt.edits.repair_mu import repair_graph
 from experiments.hunt.search.objectives import Objective
 from experiments.hunt.space import Space
 
@@ -21,7 +21,7 @@ _COST_OF_SIZE, _MOST_REWARDED = 0.7, 8
 def repair(candidate: Candidate, space: Space, random: Random) -> bool:
     """Whether the candidate, after any repairs, lies in the space."""
     if space.is_geometric:
-        return plane.read_arcs(candidate, space)
+        return plane_mutations.read_arcs(candidate, space)
     return repair_graph(candidate, space, random)
 
 
@@ -29,7 +29,9 @@ def random_candidate(round: Round, size: int) -> Candidate:
     """A random instance of the space. Where μ is hard to meet, it may be smaller than asked."""
     for attempt in count():
         candidate = mutations.random_requests(max(1, size - attempt // 20), round)
-        (plane if round.space.is_geometric else graph_mutations).randomise(candidate, round)
+        (plane_mutations if round.space.is_geometric else graph_mutations).randomise(
+            candidate, round
+        )
         if repair(candidate, round.space, round.random):
             break
     return candidate
@@ -53,7 +55,7 @@ class Annealing:
         if mutation not in mutations.WEIGHT_MUTATIONS:
             if not repair(edited, space, random):
                 return current
-            repair_rival(edited, space, random, touched)
+            repair_feasible_set(edited, space, random, touched)
         cost = _COST_OF_SIZE * max(edited.requests - current.requests, -_MOST_REWARDED)
         least = current.score * math.exp(self._temperature * (cost - random.expovariate(1)))
         if self._objective.estimate(edited, current) < least and random.random() > _LONG_SHOTS:
@@ -64,7 +66,10 @@ class Annealing:
 
 def _odds(round: Round, uses_weights: bool) -> dict[Mutation, float]:
     space = round.space
-    odds = mutations.SIZE_MUTATIONS | (plane if space.is_geometric else graph_mutations).MUTATIONS
+    odds = (
+        mutations.SIZE_MUTATIONS
+        | (plane_mutations if space.is_geometric else graph_mutations).MUTATIONS
+    )
     if uses_weights:
         odds |= mutations.WEIGHT_MUTATIONS
     if len(space.ticks) > 1 and not round.keeps_demands:

@@ -7,20 +7,20 @@ from contextlib import suppress
 import numpy as np
 
 import baselines
-from experiments.claims import Evidence, audit_instance
+from experiments.claims import MeasuredInstance, verify_instance
 from experiments.claims.finding import Finding, pooled
 from experiments.claims.guarantees import bound_at
 from experiments.claims.interval import Interval, as_float
 from experiments.execution.evaluation import audit_run
-from experiments.hunt.candidate import Candidate
-from experiments.hunt.edits.feasibility import trust_rival
+from experiments.hunt.edits.candidate import Candidate
+from experiments.hunt.edits.repair_feasible_set import trust_feasible_set
 from experiments.hunt.question import HuntQuestion
 from experiments.hunt.space import Space
 from mwfs import Instance, measure_mu
 from mwfs.arrays import Array
 
 _MOST_REMEMBERED = 20_000
-_SECONDS_FOR_RIVAL = 2.0
+_SECONDS_FOR_FEASIBLE_SET = 2.0
 
 
 class Objective(ABC):
@@ -40,14 +40,14 @@ class Objective(ABC):
         """The score if the algorithm's choice stays the parent's. Infinite if that says nothing."""
         return math.inf
 
-    def _exceeds_mu(self, handed: Instance, instance: Instance) -> bool:
+    def _exceeds_mu(self, prepared: Instance, instance: Instance) -> bool:
         """The mutations limit μ on the candidate's ordering, but a plug-in may bring its own."""
         space = self.space
-        return handed is not instance and measure_mu(handed, space.measure).upper > space.mu
+        return prepared is not instance and measure_mu(prepared, space.measure).upper > space.mu
 
 
 class Ratio(Objective):
-    """The rival's weight over the algorithm's, which is at most the true ratio."""
+    """The feasible set's weight over the algorithm's, which is at most the true ratio."""
 
     def __init__(self, question: HuntQuestion, space: Space) -> None:
         super().__init__(question, space)
@@ -59,14 +59,14 @@ class Ratio(Objective):
                 self._known.clear()
             self.calls += 1
             self._known[key] = self._answers(candidate)
-        chosen, rival, factor = self._known[key]
+        chosen, feasible, factor = self._known[key]
         candidate.chosen = chosen.copy()
-        if rival is None and not candidate.rival.any():
+        if feasible is None and not candidate.feasible.any():
             # Any one request is feasible.
-            candidate.rival[candidate.weights.argmax()] = 1
-        elif rival is not None:
-            candidate.rival = rival.copy()
-            trust_rival(candidate)
+            candidate.feasible[candidate.weights.argmax()] = 1
+        elif feasible is not None:
+            candidate.feasible = feasible.copy()
+            trust_feasible_set(candidate)
         candidate.score = factor and factor * candidate.ratio
 
     def estimate(self, candidate: Candidate, parent: Candidate) -> float:
@@ -75,54 +75,56 @@ class Ratio(Objective):
         return 0.0 if math.isinf(ratio) else ratio * parent.score / (parent.ratio or 1)
 
     def evaluate_exactly(self, candidate: Candidate) -> None:
-        """As `evaluate`, but with an optimal set for the rival, unless an algorithm supplies it."""
+        """As `evaluate`, but the feasible set is optimal, unless an algorithm supplies it."""
         if self.question.against is None:
-            best = baselines.exact(candidate.instance(self.space), time_limit=_SECONDS_FOR_RIVAL)
-            candidate.rival = candidate.counted(best.selected)
-            trust_rival(candidate)
+            best = baselines.exact(
+                candidate.instance(self.space), time_limit=_SECONDS_FOR_FEASIBLE_SET
+            )
+            candidate.feasible = candidate.counted(best.selected)
+            trust_feasible_set(candidate)
         self.evaluate(candidate)
 
     def _answers(self, candidate: Candidate) -> tuple[Array, Array | None, float]:
-        """The algorithm's choice, its opponent's, and the ratio's factor in the score."""
+        """What the algorithm and the competing one choose, and the ratio's factor in the score."""
         question, instance = self.question, candidate.instance(self.space)
-        selected, handed = question.select(question.algorithm, instance)
-        factor = 0.0 if self._exceeds_mu(handed, instance) else self._factor(handed)
+        selected, prepared = question.select(question.algorithm, instance)
+        factor = 0.0 if self._exceeds_mu(prepared, instance) else self._factor(prepared)
         if question.against is None:
             return candidate.counted(selected), None, factor
         theirs, _ = question.select(question.against, instance)
         return candidate.counted(selected), candidate.counted(theirs), factor
 
-    def _factor(self, handed: Instance) -> float:
+    def _factor(self, prepared: Instance) -> float:
         return 1.0
 
 
 class ShareOfBound(Ratio):
     """The ratio over a claimed bound, at the candidate's own μ."""
 
-    def _factor(self, handed: Instance) -> float:
+    def _factor(self, prepared: Instance) -> float:
         factor = 0.0
         for guarantee in self.question.algorithm.guarantees:
             # The ledger says what is wrong with a premise or a bound that raises.
             with suppress(Exception):
-                if guarantee.claim == self.question.claim and guarantee.applies_to(handed):
-                    mu = measure_mu(handed, guarantee.measure).upper
-                    if bound := bound_at(guarantee, mu, handed.channels):
+                if guarantee.claim == self.question.claim and guarantee.applies_to(prepared):
+                    mu = measure_mu(prepared, guarantee.measure).upper
+                    if bound := bound_at(guarantee, mu, prepared.channels):
                         factor = max(factor, 1 / max(as_float(bound.upper), 1e-9))
         return factor
 
 
 class ProofStep(Objective):
-    """The ledger's own check of a step, with the rival in the optimum's place."""
+    """The ledger's own check of a step, with the feasible set in the optimum's place."""
 
     def evaluate(self, candidate: Candidate) -> None:
         self.calls += 1
         algorithm, instance = self.question.algorithm, candidate.instance(self.space)
         run = self.question.run(algorithm, instance)
         candidate.chosen = candidate.counted(run.solution.selected)
-        rival = candidate.selection(candidate.rival)
-        known = {algorithm.scope: Interval.exactly(instance.weight_of(rival))}
-        audit = audit_run(Evidence(instance, known, rival), algorithm, run)
-        candidate.score = _closeness(self.question, audit.findings)
+        feasible = candidate.selection(candidate.feasible)
+        known = {algorithm.scope: Interval.exactly(instance.weight_of(feasible))}
+        found = audit_run(MeasuredInstance(instance, known, feasible), algorithm, run)
+        candidate.score = _closeness(self.question, found.findings)
 
 
 class InstanceClaim(Objective):
@@ -132,8 +134,8 @@ class InstanceClaim(Objective):
 
     def evaluate(self, candidate: Candidate) -> None:
         self.calls += 1
-        evidence = Evidence(candidate.instance(self.space), {}, np.empty(0, np.int64))
-        candidate.score = _closeness(self.question, audit_instance(evidence, self.question.claim))
+        measured = MeasuredInstance(candidate.instance(self.space), {}, np.empty(0, np.int64))
+        candidate.score = _closeness(self.question, verify_instance(measured, self.question.claim))
 
 
 def _closeness(question: HuntQuestion, findings: tuple[Finding, ...] | list[Finding]) -> float:

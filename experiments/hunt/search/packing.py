@@ -10,9 +10,9 @@ from random import Random
 
 import numpy as np
 
-from experiments.hunt.candidate import Candidate
+from experiments.hunt.edits.candidate import Candidate
 from experiments.hunt.edits.mutations import log_uniform, round_demands
-from experiments.hunt.edits.repair import MODULUS, kernel_seed, next_random
+from experiments.hunt.edits.repair_mu import MODULUS, kernel_seed, next_random
 from experiments.hunt.search.annealing import repair
 from experiments.hunt.search.budget import Budget
 from experiments.hunt.search.objectives import Objective

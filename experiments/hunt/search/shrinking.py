@@ -7,9 +7,9 @@ from random import Random
 
 import numpy as np
 
-from experiments.hunt.candidate import Candidate
-from experiments.hunt.edits.feasibility import is_feasible
-from experiments.hunt.edits.repair import keeps_mu
+from experiments.hunt.edits.candidate import Candidate
+from experiments.hunt.edits.repair_feasible_set import is_feasible
+from experiments.hunt.edits.repair_mu import keeps_mu
 from experiments.hunt.search.annealing import repair
 from experiments.hunt.search.budget import Budget
 from experiments.hunt.search.objectives import Objective
@@ -93,7 +93,7 @@ class _Shrinker:
     def push_weights(self) -> None:
         """Move each weight to the edge at which the algorithm would change its mind."""
         for step in (0.1, 0.03, 0.01, 0.003, 0.001) * self._objective.uses_weights:
-            for a in np.flatnonzero(self.current.rival | self.current.chosen).tolist():
+            for a in np.flatnonzero(self.current.feasible | self.current.chosen).tolist():
                 factor = 1 - step if self.current.chosen[a] else 1 + step
                 for _ in range(4):
                     edited = self.current.copy()

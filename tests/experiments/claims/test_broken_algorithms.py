@@ -10,14 +10,15 @@ import numpy as np
 import pytest
 
 import mwfs
-from experiments.claims import Verdict, claims_of, evidence, inductivity, latency
+from experiments.claims import Verdict, claims_of, measured
+from experiments.claims.section_2 import inductivity, schedule_length
 from experiments.claims.statements import VARIANTS
 from experiments.plugins.catalogue import BUILT_IN
 from mwfs import Instance, Schedule
 from mwfs.model import orderings
 from mwfs.paper import local_ratio
 from mwfs.paper.plain import Problem
-from tests.support.audits import (
+from tests.support.claims import (
     findings_on,
     hub_over_five_cycle,
     star,
@@ -60,11 +61,11 @@ def mu_of_the_reverse(patch):
             replace(instance, given_ordering=order, given_orientation=arcs), measure
         )
 
-    patch.setattr(evidence, "measure_mu", measure)
+    patch.setattr(measured, "measure_mu", measure)
 
 
 def mu_without_shared_endpoints(patch):
-    patch.setattr(evidence, "mu_lambda", lambda mu, channels: Fraction(mu))
+    patch.setattr(measured, "mu_lambda", lambda mu, channels: Fraction(mu))
 
 
 def _in_turn(instance, order):
@@ -75,7 +76,7 @@ def _in_turn(instance, order):
 
 def one_at_a_time(patch):
     patch.setattr(inductivity, "greedy_schedule", _in_turn)
-    patch.setattr(latency, "smallest_last_schedule", _in_turn)
+    patch.setattr(schedule_length, "smallest_last_schedule", _in_turn)
 
 
 def all_at_once(patch):

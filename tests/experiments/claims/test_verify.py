@@ -7,7 +7,7 @@ import pytest
 
 import mwfs
 from mwfs import Instance, formats
-from tests.support.audits import hub_over_five_cycle, star
+from tests.support.claims import hub_over_five_cycle, star
 
 PLUGIN = """
 import mwfs

@@ -102,7 +102,7 @@ def test_every_claim_gets_a_space_in_which_it_applies():
         question = question_of(config)
         space = space_of(config, question, None)
         candidate = random_candidate(Round(space, Random(1)), 3)
-        candidate.rival[0] = 1
+        candidate.feasible[0] = 1
         objective_of(question, space).evaluate(candidate)
         assert candidate.score > 0, config.claim
 

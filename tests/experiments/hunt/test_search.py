@@ -6,9 +6,9 @@ import pytest
 
 import baselines
 import mwfs
-from experiments.hunt.candidate import Candidate
-from experiments.hunt.edits.feasibility import is_feasible
+from experiments.hunt.edits.candidate import Candidate
 from experiments.hunt.edits.mutations import Round
+from experiments.hunt.edits.repair_feasible_set import is_feasible
 from experiments.hunt.hunting import hunt
 from experiments.hunt.question import HuntQuestion
 from experiments.hunt.search.annealing import Annealing, random_candidate
@@ -62,7 +62,7 @@ def test_the_feasibility_test_agrees_with_the_exact_scheduler():
     for channels in (1, 2, 3) * 15:
         space = Space(channels, 3, 7, demands=Demands.LIGHT)
         candidate = random_candidate(Round(space, random), 7)
-        candidate.rival[:] = True
+        candidate.feasible[:] = True
         verdicts.append(baselines.shortest_schedule(candidate.instance(space)).upper <= 1)
         assert verdicts[-1] == is_feasible(candidate, space)
     assert 5 < sum(verdicts) < 40
@@ -79,21 +79,21 @@ def test_the_rival_stays_feasible_although_only_changes_are_checked(model, measu
     for step in range(400):
         current = annealing.step(current)
         if step % 16 == 0:
-            instance, rival = current.instance(space), current.selection(current.rival)
-            assert baselines.shortest_schedule(instance.subset(rival)).lower <= 1
+            instance, feasible = current.instance(space), current.selection(current.feasible)
+            assert baselines.shortest_schedule(instance.subset(feasible)).lower <= 1
             weight = mwfs.general_ordering(instance).weight
-            assert current.score == pytest.approx(instance.weight_of(rival) / weight)
-            sizes.add(len(rival))
+            assert current.score == pytest.approx(instance.weight_of(feasible) / weight)
+            sizes.add(len(feasible))
     assert max(sizes) > 3
 
 
 def test_copies_of_a_link_are_requests_like_any_other():
     space, candidate = Space(2, 1, 6), Candidate.blank(2)
     candidate.arcs[0, 1], candidate.copies[:], candidate.ticks[:] = True, (3, 1), (200, 600)
-    candidate.rival[:] = 2, 1
+    candidate.feasible[:] = 2, 1
     single = candidate.without_copies()
     assert single.instance(space).digest == candidate.instance(space).digest
-    assert single.rival.tolist() == [1, 1, 0, 1]
+    assert single.feasible.tolist() == [1, 1, 0, 1]
     assert candidate.instance(space).conflicts.primary.sum() == 6
 
 
@@ -143,7 +143,7 @@ def test_shrinking_drops_the_bystander_and_rounds():
     instance = Instance.from_conflicts(ticks, weights, conflicts, resolution=600, ordering=ordering)
     objective = Ratio(HuntQuestion(mwfs.light_ordering), Space(1, 1, 4, demands=Demands.LIGHT))
     candidate = Candidate.of(instance, objective.space)
-    candidate.rival[:2] = True
+    candidate.feasible[:2] = True
     objective.evaluate(candidate)
     small = shrunk(candidate, objective, Budget())
     assert small.ticks.tolist() == [300, 300]

@@ -9,10 +9,10 @@ import numpy as np
 
 from experiments.claims.finding import Finding, Verdict
 from experiments.claims.guarantees import Performance
-from experiments.claims.inductivity import inequality_1
 from experiments.claims.interval import Interval, at_most
 from experiments.claims.loads import loads
-from experiments.claims.replay import OVER_BUDGET, ROUNDING, Replay, blamed, in_doubt
+from experiments.claims.proofs.replay import OVER_BUDGET, ROUNDING, Replay, blamed, in_doubt
+from experiments.claims.section_2.inductivity import inequality_1
 from mwfs import Instance, Scope
 from mwfs.paper.local_ratio import Trace
 from mwfs.paper.partial_demand import PartialDemand

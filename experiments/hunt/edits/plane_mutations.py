@@ -5,7 +5,7 @@ from random import Random
 
 import numpy as np
 
-from experiments.hunt.candidate import Candidate
+from experiments.hunt.edits.candidate import Candidate
 from experiments.hunt.edits.mutations import (
     Mutation,
     Round,
@@ -14,7 +14,7 @@ from experiments.hunt.edits.mutations import (
     pick,
     pick_among,
 )
-from experiments.hunt.edits.repair import keeps_mu
+from experiments.hunt.edits.repair_mu import keeps_mu
 from experiments.hunt.space import Model, Space
 from mwfs.arrays import Array
 from mwfs.guarantee import Measure

@@ -22,8 +22,8 @@ USUAL_WEIGHT = 120_000
 class Candidate:
     """Each array has a row for each link, and a link carries one or more equal requests.
 
-    The search never computes an optimum. It carries a feasible set along, the rival, whose weight
-    is a lower bound on the optimum.
+    The search never computes an optimum. It carries a feasible set along, whose weight is
+    a lower bound on the optimum.
     """
 
     arcs: Array  # arcs[a, b]: a and b conflict, and the arc runs from a to b
@@ -34,9 +34,9 @@ class Candidate:
     rank: Array  # the ordering is by increasing rank
     places: Array  # in the plane: (x, y) of both ends
     radii: Array  # in the plane: at both ends
-    rival: Array  # how many of the link's requests are in the rival
+    feasible: Array  # how many of the link's requests are in the feasible set
     chosen: Array  # how many of them the algorithm chose, when it last ran
-    # The air time and the conflicts with which the rival was last found feasible.
+    # The air time and the conflicts with which the feasible set was last found to fit.
     checked_ticks: Array
     checked_conflicts: Array
     score: float = 0.0  # the objective's value, when it was last evaluated
@@ -53,7 +53,7 @@ class Candidate:
             rank=np.arange(n, dtype=float),
             places=np.zeros((n, 2, 2)),
             radii=np.ones((n, 2)),
-            rival=np.zeros(n, np.int64),
+            feasible=np.zeros(n, np.int64),
             chosen=np.zeros(n, np.int64),
             checked_ticks=np.zeros(n, np.int64),
             checked_conflicts=np.zeros((n, n), np.int8),
@@ -105,7 +105,7 @@ class Candidate:
         single.keep(links.tolist())
         place = np.arange(len(links)) - links.searchsorted(links)
         single.arcs |= (links[:, None] == links) & (place[:, None] < place)
-        single.rival, single.chosen = 1 * (place < single.rival), 1 * (place < single.chosen)
+        single.feasible, single.chosen = 1 * (place < single.feasible), 1 * (place < single.chosen)
         single.copies[:] = 1
         single.checked_ticks[:] = 0
         return single
@@ -145,8 +145,8 @@ class Candidate:
 
     @property
     def ratio(self) -> float:
-        """The rival's weight over the algorithm's, if its choice is still the same."""
-        ours, theirs = float(self.weights.dot(self.chosen)), float(self.weights.dot(self.rival))
+        """The feasible set's weight over the algorithm's, if its choice is still the same."""
+        ours, theirs = float(self.weights.dot(self.chosen)), float(self.weights.dot(self.feasible))
         return theirs / ours if ours else math.inf if theirs else 0.0
 
     def key(self) -> int:

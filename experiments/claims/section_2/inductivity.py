@@ -4,11 +4,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from experiments.claims.evidence import Evidence
 from experiments.claims.finding import Finding, Verdict, pooled
 from experiments.claims.interval import Interval, at_most
 from experiments.claims.loads import earlier_in, largest_load, loads
-from experiments.claims.replay import OVER_BUDGET, blamed, in_doubt, spare_steps
+from experiments.claims.measured import MeasuredInstance
+from experiments.claims.proofs.replay import OVER_BUDGET, blamed, in_doubt, spare_steps
 from mwfs import Instance, InvalidSchedule
 from mwfs.arrays import Array
 from mwfs.checker import check_schedule
@@ -22,8 +22,8 @@ SAMPLE_STEPS = 500_000
 _UNCOMPILED_SLOWDOWN = 50
 
 
-def inductivity_findings(evidence: Evidence) -> list[Finding]:
-    sample = _sample(evidence)
+def inductivity_findings(measured: MeasuredInstance) -> list[Finding]:
+    sample = _sample(measured)
     order = smallest_last_order(sample, np.arange(len(sample)))
     lengths = [_scheduler_length(sample, each) for each in (sample.ordering, order)]
     return [
@@ -33,13 +33,13 @@ def inductivity_findings(evidence: Evidence) -> list[Finding]:
     ]
 
 
-def _sample(evidence: Evidence) -> Instance:
-    instance = evidence.instance
+def _sample(measured: MeasuredInstance) -> Instance:
+    instance = measured.instance
     budget = SAMPLE_STEPS // (_UNCOMPILED_SLOWDOWN if instance.ticks.dtype.hasobject else 1)
     degrees = instance.conflicts.degrees
     if ((degrees + 1) ** 2).sum() <= budget:
         return instance
-    members = nearest(instance, evidence.busiest, budget // 200)
+    members = nearest(instance, measured.busiest, budget // 200)
     # No request has more neighbours in a part than that part has members.
     while ((np.minimum(degrees[members] + 1, len(members))) ** 2).sum() > budget:
         members = members[: len(members) * 3 // 4]

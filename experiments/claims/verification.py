@@ -4,21 +4,21 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from experiments.claims.compatible import lemma_2_2
-from experiments.claims.evidence import Evidence
-from experiments.claims.finding import Audit, Finding, Verdict, pooled
+from experiments.claims.finding import Finding, SolutionFindings, Verdict, pooled
 from experiments.claims.guarantees import (
     Performance,
     UnusableBound,
     bound_at,
     bound_over,
-    judge_guarantee,
+    verify_guarantee,
 )
-from experiments.claims.inductivity import inductivity_findings
 from experiments.claims.interval import Interval, as_float, at_most
-from experiments.claims.latency import scheduler_approximation, theorem_2_1
-from experiments.claims.proofs import PROOF_CLAIMS, proof_findings
-from experiments.claims.replay import Replay
+from experiments.claims.measured import MeasuredInstance
+from experiments.claims.proofs.replay import Replay
+from experiments.claims.proofs.variants import PROOF_CLAIMS, proof_findings
+from experiments.claims.section_2.compatible_sets import lemma_2_2
+from experiments.claims.section_2.inductivity import inductivity_findings
+from experiments.claims.section_2.schedule_length import scheduler_approximation, theorem_2_1
 from experiments.claims.statements import VARIANTS
 from mwfs import Algorithm, Instance, Solution
 from mwfs.guarantee import Guarantee, Measure
@@ -27,12 +27,12 @@ from mwfs.paper.local_ratio import Trace
 from mwfs.paper.variants import Division
 
 
-def audit_instance(evidence: Evidence, only: str | None = None) -> list[Finding]:
+def verify_instance(measured: MeasuredInstance, only: str | None = None) -> list[Finding]:
     """The claims that concern no selection algorithm: those of §2 and §6.
 
     With `only`, the checks that do not bear on that claim are left out.
     """
-    if not len(evidence.instance):
+    if not len(measured.instance):
         return []
 
     def is_asked(*names: str) -> bool:
@@ -41,32 +41,34 @@ def audit_instance(evidence: Evidence, only: str | None = None) -> list[Finding]
     findings = []
     for claim, check in (("theorem_2_1", theorem_2_1), ("lemma_2_2", lemma_2_2)):
         if is_asked(claim):
-            findings += _both_parts(claim, check, evidence)
+            findings += _both_parts(claim, check, measured)
     if is_asked("scheduler_length", "smallest_last", "inequality_1"):
-        findings += inductivity_findings(evidence)
+        findings += inductivity_findings(measured)
     if is_asked("scheduler_approximation"):
-        findings.append(scheduler_approximation(evidence))
-    return findings + [_section_6(bound, evidence) for bound in MU_BOUNDS if is_asked(bound.claim)]
+        findings.append(scheduler_approximation(measured))
+    return findings + [_section_6(bound, measured) for bound in MU_BOUNDS if is_asked(bound.claim)]
 
 
 def _both_parts(
-    claim: str, check: Callable[[str, Evidence, Measure], Finding], evidence: Evidence
+    claim: str,
+    check: Callable[[str, MeasuredInstance, Measure], Finding],
+    measured: MeasuredInstance,
 ) -> list[Finding]:
     parts = [
-        check(f"{claim}_ordering", evidence, Measure.BLIN),
-        check(f"{claim}_orientation", evidence, Measure.ILIN),
+        check(f"{claim}_ordering", measured, Measure.BLIN),
+        check(f"{claim}_orientation", measured, Measure.ILIN),
     ]
     return [pooled(claim, parts), *parts]
 
 
-def _section_6(bound: MuBound, evidence: Evidence) -> Finding:
-    constant = bound.on(evidence.instance)
+def _section_6(bound: MuBound, measured: MeasuredInstance) -> Finding:
+    constant = bound.on(measured.instance)
     if constant is None:
         return Finding(bound.claim, Verdict.NOT_APPLICABLE)
-    mu = evidence.mu(bound.measure)
-    measured = Interval(Fraction(mu.lower), Fraction(mu.upper))
+    mu = measured.mu(bound.measure)
+    value = Interval(Fraction(mu.lower), Fraction(mu.upper))
     wording = f"the {bound.measure.name} {{}} ≤ §6's constant {{}}"
-    return at_most(bound.claim, measured, Interval.exactly(constant), wording)
+    return at_most(bound.claim, value, Interval.exactly(constant), wording)
 
 
 @dataclass(frozen=True)
@@ -76,55 +78,57 @@ class _Checked:
     bound: Interval | None = None
 
 
-def audit_solution(evidence: Evidence, algorithm: Algorithm, solution: Solution) -> Audit:
+def verify_solution(
+    measured: MeasuredInstance, algorithm: Algorithm, solution: Solution
+) -> SolutionFindings:
     """A checked solution against each guarantee of its algorithm, and the steps of their proofs."""
-    instance, scope = evidence.instance, algorithm.scope
+    instance, scope = measured.instance, algorithm.scope
     scoped = instance.restricted(scope)
     is_variant = any(algorithm.name == variant.name for variant in VARIANTS)
     steps = PROOF_CLAIMS.get(algorithm.name, ())
     if not len(scoped) or not algorithm.guarantees:
         names = dict.fromkeys([*(g.claim for g in algorithm.guarantees), *steps])
-        return Audit(tuple(Finding(name, Verdict.NOT_APPLICABLE) for name in names))
+        return SolutionFindings(tuple(Finding(name, Verdict.NOT_APPLICABLE) for name in names))
 
     # Traces are not stored. The variants are deterministic, so a second run gives it back.
     traced = algorithm(instance) if is_variant and solution.trace is None else solution
     trace = traced.trace if is_variant else None
     replay = Replay(scoped, scope, trace) if isinstance(trace, Trace | Division) else None
-    weight, known = instance.weight_of(solution.selected), evidence.optima[scope]
+    weight, known = instance.weight_of(solution.selected), measured.optima[scope]
     optimum = Interval(max(known.lower, weight), max(known.upper, weight))
     performance = Performance(weight, optimum, replay)
 
-    checked = [_check(g, evidence, algorithm, performance) for g in algorithm.guarantees]
+    checked = [_check(g, measured, algorithm, performance) for g in algorithm.guarantees]
     findings = [
         pooled(name, (each.finding for each in checked if each.guarantee.claim == name))
         for name in dict.fromkeys(g.claim for g in algorithm.guarantees)
     ]
     verdict = pooled("", findings).verdict
     if isinstance(trace, Trace) and replay is not None:
-        mu_lambda = evidence.mu_lambda(algorithm.guarantees[0].measure, scope)
+        mu_lambda = measured.mu_lambda(algorithm.guarantees[0].measure, scope)
         performance = Performance(instance.weight_of(traced.selected), optimum, replay)
         findings += proof_findings(steps, trace, replay, performance, mu_lambda)
     if verdict is Verdict.NOT_APPLICABLE:
-        return Audit(tuple(findings))
+        return SolutionFindings(tuple(findings))
 
     bounded = [(each.bound.upper, each.guarantee) for each in checked if each.bound is not None]
     if not bounded:
-        return Audit(tuple(findings), verdict)
+        return SolutionFindings(tuple(findings), verdict)
     tightest, guarantee = min(bounded, key=lambda pair: pair[0])
-    mu, constant = evidence.mu(guarantee.measure, scope), evidence.section_6_mu(guarantee.measure)
+    mu, constant = measured.mu(guarantee.measure, scope), measured.section_6_mu(guarantee.measure)
     alike = [g for _, g in bounded if g.measure == guarantee.measure]
     at_constant = _tightest_at(alike, constant, instance.channels)
     columns = (mu.lower, mu.upper, as_float(tightest), constant, at_constant)
-    return Audit(tuple(findings), verdict, *columns)
+    return SolutionFindings(tuple(findings), verdict, *columns)
 
 
 def _check(
-    guarantee: Guarantee, evidence: Evidence, algorithm: Algorithm, performance: Performance
+    guarantee: Guarantee, measured: MeasuredInstance, algorithm: Algorithm, performance: Performance
 ) -> _Checked:
     def without_bound(verdict: Verdict, detail: str = "") -> _Checked:
         return _Checked(guarantee, Finding(guarantee.claim, verdict, None, detail))
 
-    scoped = evidence.instance.restricted(algorithm.scope)
+    scoped = measured.instance.restricted(algorithm.scope)
     try:
         applies = bool(guarantee.applies_to(scoped))
     except (Exception, SystemExit) as error:
@@ -132,16 +136,16 @@ def _check(
         return without_bound(Verdict.UNDECIDED, detail)
     if not applies:
         return without_bound(Verdict.NOT_APPLICABLE)
-    mu = evidence.mu(guarantee.measure, algorithm.scope)
+    mu = measured.mu(guarantee.measure, algorithm.scope)
     try:
         bound = bound_over(guarantee, mu, scoped.channels)
     except UnusableBound as error:
         return without_bound(Verdict.UNDECIDED, str(error))
     if bound is None:
         return without_bound(Verdict.NOT_APPLICABLE)
-    finding = judge_guarantee(guarantee, bound, performance)
+    finding = verify_guarantee(guarantee, bound, performance)
     if finding.verdict is Verdict.VIOLATED:
-        where = _measured_on(evidence.instance, algorithm, guarantee.measure)
+        where = _measured_on(measured.instance, algorithm, guarantee.measure)
         value = Interval(Fraction(mu.lower), Fraction(mu.upper))
         finding = replace(finding, detail=f"{finding.detail}; μ = {value} was measured on {where}")
     return _Checked(guarantee, finding, bound)

@@ -4,10 +4,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from experiments.claims.evidence import Evidence
 from experiments.claims.finding import Finding, Verdict
 from experiments.claims.interval import Interval, at_most
 from experiments.claims.loads import counted_neighbours, loads
+from experiments.claims.measured import MeasuredInstance
 from mwfs import Instance, Schedule
 from mwfs.arrays import Array
 from mwfs.checker import check_schedule
@@ -18,8 +18,8 @@ STEPS_EACH = 128
 STEPS_IN_ALL = 512
 
 
-def lemma_2_2(claim: str, evidence: Evidence, measure: Measure) -> Finding:
-    instance, inward = evidence.instance, evidence.inward(measure)
+def lemma_2_2(claim: str, measured: MeasuredInstance, measure: Measure) -> Finding:
+    instance, inward = measured.instance, measured.inward(measure)
     upper_bounds = loads(instance, inward, np.ones(len(instance), np.int64))
     best, worst_request, channel_of = 0, 0, dict[int, int]()
     steps = STEPS_IN_ALL
@@ -31,12 +31,12 @@ def lemma_2_2(claim: str, evidence: Evidence, measure: Measure) -> Finding:
         if search.best > best:
             best, worst_request, channel_of = search.best, a, search.channel_of
     found = Interval.exactly(Fraction(best, instance.channels))
-    finding = at_most(claim, found, evidence.mu_lambda(measure), "the sum {} ≤ μ_λ {}")
+    finding = at_most(claim, found, measured.mu_lambda(measure), "the sum {} ≤ μ_λ {}")
     if finding.verdict is Verdict.HOLDS:
         return finding
     rows = [(b, channel, 0, instance.demand(b)) for b, channel in channel_of.items()]
     check_schedule(instance, list(channel_of), Schedule.of(rows))
-    return evidence.located(finding, worst_request, "C", list(channel_of))
+    return measured.located(finding, worst_request, "C", list(channel_of))
 
 
 class _Search:

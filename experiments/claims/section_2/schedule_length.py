@@ -8,12 +8,12 @@ from functools import cache
 import numpy as np
 
 import baselines
-from experiments.claims.compatible import bit_masks
-from experiments.claims.evidence import Evidence
 from experiments.claims.finding import Finding, Verdict, pooled
-from experiments.claims.inductivity import nearest
 from experiments.claims.interval import Interval, at_most
 from experiments.claims.loads import counted_neighbours, loads
+from experiments.claims.measured import MeasuredInstance
+from experiments.claims.section_2.compatible_sets import bit_masks
+from experiments.claims.section_2.inductivity import nearest
 from mwfs import Instance
 from mwfs.arrays import Array
 from mwfs.guarantee import Measure
@@ -26,10 +26,10 @@ _TIME_LIMIT = 10.0
 _WORDING = "the sum {} ≤ μ_λ χ*(B) {}"
 
 
-def theorem_2_1(claim: str, evidence: Evidence, measure: Measure) -> Finding:
+def theorem_2_1(claim: str, measured: MeasuredInstance, measure: Measure) -> Finding:
     """On the most loaded request's neighbourhood, and on the best feasible set known."""
-    instance, inward = evidence.instance, evidence.inward(measure)
-    factor = evidence.mu_lambda(measure)
+    instance, inward = measured.instance, measured.inward(measure)
+    factor = measured.mu_lambda(measure)
 
     def around(a: int, inside: Array) -> Finding:
         neighbours, factors = counted_neighbours(instance, inward, a)
@@ -40,11 +40,11 @@ def theorem_2_1(claim: str, evidence: Evidence, measure: Measure) -> Finding:
         finding = at_most(claim, total, factor * _rough_length(instance, members), _WORDING)
         if finding.verdict is not Verdict.HOLDS:
             finding = at_most(claim, total, factor * _least_length(instance, members), _WORDING)
-        return evidence.located(finding, a, "B", members)
+        return measured.located(finding, a, "B", members)
 
     everything = np.ones(len(instance), bool)
     findings = [around(int(loads(instance, inward, instance.ticks).argmax()), everything)]
-    feasible = evidence.feasible
+    feasible = measured.feasible
     if len(feasible):
         inside = np.zeros(len(instance), bool)
         inside[feasible] = True
@@ -55,14 +55,14 @@ def theorem_2_1(claim: str, evidence: Evidence, measure: Measure) -> Finding:
         total = Interval.exactly(_in_time(instance, int(load[a])))
         whole = at_most(claim, total, factor, "the sum {} ≤ μ_λ {}, although χ*(B) ≤ 1")
         if whole.verdict is Verdict.VIOLATED:
-            findings.append(evidence.located(whole, a, "B", feasible.tolist()))
+            findings.append(measured.located(whole, a, "B", feasible.tolist()))
     return pooled(claim, findings)
 
 
-def scheduler_approximation(evidence: Evidence) -> Finding:
+def scheduler_approximation(measured: MeasuredInstance) -> Finding:
     """On the requests around the busiest one, with the α* and the β* of those requests."""
-    instance = evidence.instance
-    members = nearest(instance, evidence.busiest, SET_SIZE).tolist()
+    instance = measured.instance
+    members = nearest(instance, measured.busiest, SET_SIZE).tolist()
     least = _rough_length(instance, members)
     length, alpha = least.upper, least_blin(bit_masks(instance, members)[0])
     if least.lower != length:

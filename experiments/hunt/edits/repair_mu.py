@@ -4,7 +4,7 @@ from random import Random
 
 import numpy as np
 
-from experiments.hunt.candidate import Candidate, share_a_node
+from experiments.hunt.edits.candidate import Candidate, share_a_node
 from experiments.hunt.space import Space
 from mwfs.arrays import Array
 from mwfs.compiled import inlined_part, kernel, kernel_part
@@ -28,7 +28,7 @@ def next_random(state: int) -> int:
 def repair_graph(candidate: Candidate, space: Space, random: Random) -> bool:
     """Make the arcs agree with the endpoints and the ordering, and bring μ within its limit."""
     graph = (candidate.arcs, candidate.ends, candidate.rank)
-    return _repair(*graph, candidate.rival, space.mu, space.has_free_arcs, kernel_seed(random))
+    return _repair(*graph, candidate.feasible, space.mu, space.has_free_arcs, kernel_seed(random))
 
 
 def thin_out(candidate: Candidate, space: Space, random: Random, among: Array) -> None:
@@ -103,7 +103,7 @@ def _agree(arcs: Array, ends: Array, rank: Array, free_arcs: bool, places: Array
 
 @kernel
 def _repair(
-    arcs: Array, ends: Array, rank: Array, rival: Array, mu: int, free_arcs: bool, state: int
+    arcs: Array, ends: Array, rank: Array, feasible: Array, mu: int, free_arcs: bool, state: int
 ) -> bool:
     n, work = len(arcs), _workspace(len(arcs), mu)
     _agree(arcs, ends, rank, free_arcs, work[0])
@@ -119,8 +119,8 @@ def _repair(
         i, step = state % (mu + 1), 1 + state // (mu + 1) % mu
         a, b = work[-2, i], work[-2, (i + step) % (mu + 1)]
         state = next_random(state)
-        # A new conflict within the rival is likely to cost it a member.
-        draw = state / MODULUS * (0.6 if rival[a] and rival[b] else 1)
+        # A new conflict within the feasible set is likely to cost it a member.
+        draw = state / MODULUS * (0.6 if feasible[a] and feasible[b] else 1)
         if draw < 0.35 and free_arcs:
             arcs[a, head], arcs[head, a] = False, True
         elif 0.35 < draw < 0.45 and not share_a_node(ends, a, head):

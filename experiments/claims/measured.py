@@ -17,11 +17,11 @@ _MOST_NAMED = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class MeasuredInstance:
     """An instance, and what its checked schedules and proven bounds say of its optimum."""
 
     instance: Instance
-    optima: Mapping[Scope, Interval]  # of each non-empty scope that an audited algorithm runs on
+    optima: Mapping[Scope, Interval]  # of each non-empty scope that an algorithm runs on
     feasible: Array  # the heaviest feasible set that is known
     _mu: dict[tuple[int, Measure], Mu] = field(default_factory=dict, init=False, repr=False)
     _inward: dict[Measure, Array] = field(default_factory=dict, init=False, repr=False)
@@ -50,8 +50,8 @@ class Evidence:
     def section_6_mu(self, measure: Measure) -> int | None:
         """§6's constant. It covers each class too, which inherits the ordering and the arcs."""
         if measure not in self._section_6:
-            measured = self.mu(measure).lower if self.instance.geometry else 0
-            self._section_6[measure] = section_6_mu(self.instance, measure, measured)
+            least = self.mu(measure).lower if self.instance.geometry else 0
+            self._section_6[measure] = section_6_mu(self.instance, measure, least)
         return self._section_6[measure]
 
     def inward(self, measure: Measure) -> Array:

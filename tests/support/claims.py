@@ -1,4 +1,4 @@
-"""Auditing one instance, and the instances on which a claim is close to failing."""
+"""Verifying the claims on one instance, and the instances on which a claim is close to failing."""
 
 from itertools import combinations
 

@@ -1,4 +1,4 @@
-"""Keeping a candidate's rival feasible.
+"""Keeping the feasible set that a candidate carries within one unit of time.
 
 The test works in floats and gives up on hard cases, so it only guides the search. The exact solver
 confirms whatever is reported. A set of links is the bits of an integer.
@@ -8,8 +8,8 @@ from random import Random
 
 import numpy as np
 
-from experiments.hunt.candidate import Candidate, share_a_node
-from experiments.hunt.edits.repair import MODULUS, kernel_seed, next_random
+from experiments.hunt.edits.candidate import Candidate, share_a_node
+from experiments.hunt.edits.repair_mu import MODULUS, kernel_seed, next_random
 from experiments.hunt.space import Space
 from mwfs.arrays import Array
 from mwfs.compiled import inlined_part, kernel, kernel_part
@@ -21,28 +21,28 @@ _MOST_BITS = 62
 
 
 def is_feasible(candidate: Candidate, space: Space) -> bool:
-    """Whether the rival was found to fit in one unit of time."""
+    """Whether the feasible set was found to fit in one unit of time."""
     return not _repair(*_arguments(candidate.copy(), space), -1, 1)
 
 
-def repair_rival(candidate: Candidate, space: Space, random: Random, touched: int) -> None:
-    """Drop requests of little weight until the rival fits, or else try to add some."""
+def repair_feasible_set(candidate: Candidate, space: Space, random: Random, touched: int) -> None:
+    """Drop requests of little weight until the feasible set fits, or else try to add some."""
     _repair(*_arguments(candidate, space), touched, kernel_seed(random))
 
 
-def trust_rival(candidate: Candidate) -> None:
-    """Record that the rival is feasible, since a checked schedule of it is known."""
-    _record(*_rival_arrays(candidate))
+def trust_feasible_set(candidate: Candidate) -> None:
+    """Record that the set fits, since a checked schedule of it is known."""
+    _record(*_feasible_arrays(candidate))
 
 
-def _rival_arrays(c: Candidate) -> tuple[Array, ...]:
-    return c.arcs, c.ends, c.ticks, c.rival, c.checked_ticks, c.checked_conflicts
+def _feasible_arrays(c: Candidate) -> tuple[Array, ...]:
+    return c.arcs, c.ends, c.ticks, c.feasible, c.checked_ticks, c.checked_conflicts
 
 
 def _arguments(c: Candidate, space: Space) -> tuple[tuple[Array, ...], Array, Array, int, int]:
     # What the algorithm chose too is the least use against it.
     worth = c.weights / (1 + c.chosen)
-    return _rival_arrays(c), c.copies, worth, space.channels, space.resolution
+    return _feasible_arrays(c), c.copies, worth, space.channels, space.resolution
 
 
 @kernel
@@ -56,11 +56,11 @@ def _repair(
     state: int,
 ) -> bool:
     """Return whether a request had to be dropped. With `touched` negative, none is added."""
-    arcs, ends, ticks, rival, checked_ticks, checked_conflicts = arrays
+    arcs, ends, ticks, feasible, checked_ticks, checked_conflicts = arrays
     n, dropped = len(arcs), False
     for a in range(n):
-        dropped |= rival[a] > resolution // ticks[a]
-        rival[a] = min(rival[a], copies[a], resolution // ticks[a])
+        dropped |= feasible[a] > resolution // ticks[a]
+        feasible[a] = min(feasible[a], copies[a], resolution // ticks[a])
     part = _infeasible_part(arrays, channels, resolution)
     while len(part):
         lightest, least, dropped = part[0], np.inf, True
@@ -69,19 +69,19 @@ def _repair(
             value = float(worth[a] * (0.3 + state / MODULUS))
             if value < least:
                 lightest, least = a, value
-        rival[lightest] -= 1
+        feasible[lightest] -= 1
         part = _infeasible_part(arrays, channels, resolution)
-    _note(arcs, ends, ticks, rival, checked_ticks, checked_conflicts)
+    _note(arcs, ends, ticks, feasible, checked_ticks, checked_conflicts)
     if dropped or touched < 0:
         return dropped
     state = next_random(state)
     for a in (touched, state % n):
-        while rival[a] < min(copies[a], resolution // ticks[a]):
-            rival[a] += 1
+        while feasible[a] < min(copies[a], resolution // ticks[a]):
+            feasible[a] += 1
             if len(_infeasible_part(arrays, channels, resolution)):
-                rival[a] -= 1
+                feasible[a] -= 1
                 break
-            checked_ticks[a] = rival[a] * ticks[a]
+            checked_ticks[a] = feasible[a] * ticks[a]
     return False
 
 
@@ -93,10 +93,10 @@ def _conflict(arcs: Array, ends: Array, a: int, b: int) -> int:
 
 @inlined_part
 def _note(
-    arcs: Array, ends: Array, ticks: Array, rival: Array, air_time: Array, conflicts: Array
+    arcs: Array, ends: Array, ticks: Array, feasible: Array, air_time: Array, conflicts: Array
 ) -> None:
     for a in range(len(arcs)):
-        air_time[a] = rival[a] * ticks[a]
+        air_time[a] = feasible[a] * ticks[a]
         for b in range(len(arcs)):
             conflicts[a, b] = _conflict(arcs, ends, a, b)
 
@@ -106,13 +106,13 @@ _record = kernel(_note)
 
 @kernel_part
 def _infeasible_part(arrays: tuple[Array, ...], channels: int, resolution: int) -> Array:
-    """Links of the rival that were not scheduled together. Empty if all of it fits."""
-    arcs, ends, ticks, rival, checked_ticks, checked_conflicts = arrays
-    n, left = len(arcs), _core(arcs, ends, rival * ticks, channels, resolution)
+    """Links of the feasible set that were not scheduled together. Empty if all of it fits."""
+    arcs, ends, ticks, feasible, checked_ticks, checked_conflicts = arrays
+    n, left = len(arcs), _core(arcs, ends, feasible * ticks, channels, resolution)
     part = np.empty(n, np.int64)
     for first in range(n):
         # Only more air time or a new conflict can have spoiled what was feasible.
-        is_changed = left[first] and rival[first] * ticks[first] > checked_ticks[first]
+        is_changed = left[first] and feasible[first] * ticks[first] > checked_ticks[first]
         for b in range(n if left[first] else 0):
             is_changed |= left[b] and _conflict(arcs, ends, first, b) > checked_conflicts[first, b]
         if not is_changed:
@@ -127,7 +127,7 @@ def _infeasible_part(arrays: tuple[Array, ...], channels: int, resolution: int) 
             return part[:1]
         near, shared, times = np.zeros(k, np.int64), np.zeros(k, np.int64), np.zeros(k)
         for i in range(k):
-            times[i] = rival[part[i]] * ticks[part[i]] / resolution
+            times[i] = feasible[part[i]] * ticks[part[i]] / resolution
             for j in range(k):
                 kind = _conflict(arcs, ends, part[i], part[j])
                 near[i] |= np.int64(kind > 0) << j

@@ -11,37 +11,35 @@ from scipy.optimize import linprog
 
 import mwfs
 from experiments.claims import (
-    Evidence,
+    MeasuredInstance,
     Verdict,
-    audit_instance,
-    audit_solution,
     claims_of,
-    evidence,
-    inductivity,
-    latency,
-    proofs,
-    replay,
+    measured,
+    verify_instance,
+    verify_solution,
 )
-from experiments.claims.compatible import bit_masks
 from experiments.claims.interval import Interval
+from experiments.claims.proofs import replay, variants
+from experiments.claims.section_2 import inductivity, schedule_length
+from experiments.claims.section_2.compatible_sets import bit_masks
 from experiments.claims.statements import VARIANTS
 from experiments.instances.family import benchmark_family
 from mwfs import Instance, Scope
-from mwfs.paper import plain, variants
+from mwfs.paper import local_ratio, plain
 from mwfs.paper.independence import Mu
 from tests.support import brute_force
-from tests.support.audits import findings_on, hub_over_five_cycle, star, with_verdict
+from tests.support.claims import findings_on, hub_over_five_cycle, star, with_verdict
 from tests.support.instances import random_instance
 
 
 def knowing(instance, selected, upper):
-    """Evidence whose optimum is at least these requests and at most `upper`, in every scope."""
+    """Its optimum is at least these requests and at most `upper`, in every scope."""
     optimum = Interval(instance.weight_of(selected), Fraction(upper))
-    return Evidence(instance, dict.fromkeys(Scope, optimum), np.array(selected, np.int64))
+    return MeasuredInstance(instance, dict.fromkeys(Scope, optimum), np.array(selected, np.int64))
 
 
-def audited(known, algorithm):
-    return audit_solution(known, algorithm, algorithm(known.instance))
+def verified(known, algorithm):
+    return verify_solution(known, algorithm, algorithm(known.instance))
 
 
 def claiming(bound, chosen=(0,), **options):
@@ -63,7 +61,7 @@ def test_sound_code_decides_every_claim_and_violates_none(first):
 def test_a_relaxations_value_raises_no_alarm():
     instance = hub_over_five_cycle()
     assert (brute_force.clique_relaxation(instance), brute_force.optimum(instance)) == (5, 4)
-    unproven = audited(knowing(instance, [0, 1, 2, 3], upper=5), mwfs.light_ordering)
+    unproven = verified(knowing(instance, [0, 1, 2, 3], upper=5), mwfs.light_ordering)
     assert (unproven.verdict, unproven.mu, unproven.bound) == (Verdict.UNDECIDED, 2, 4)
     assert Verdict.VIOLATED not in [finding.verdict for finding in unproven.findings]
     proven = findings_on(instance)["theorem_3_1"]
@@ -76,16 +74,16 @@ def test_a_relaxations_value_raises_no_alarm():
 )
 def test_an_interval_is_judged_at_the_right_end(found, upper, verdict):
     known = knowing(star(1), list(range(found)), upper)
-    assert audited(known, claiming(lambda mu, channels: 3)).verdict == verdict
+    assert verified(known, claiming(lambda mu, channels: 3)).verdict == verdict
 
 
 @pytest.mark.parametrize(
     ("mu", "verdict"), [(Mu(12, 13), "holds"), (Mu(11, 12), "undecided"), (Mu(2, 11), "violated")]
 )
 def test_so_is_a_bracketed_mu(mu, verdict, monkeypatch):
-    monkeypatch.setattr(evidence, "measure_mu", lambda *given: mu)
-    audit = audited(knowing(star(1), list(range(12)), 12), claiming(lambda mu, channels: mu))
-    assert (audit.verdict, audit.mu_lower, audit.mu) == (verdict, mu.lower, mu.upper)
+    monkeypatch.setattr(measured, "measure_mu", lambda *given: mu)
+    found = verified(knowing(star(1), list(range(12)), 12), claiming(lambda mu, channels: mu))
+    assert (found.verdict, found.mu_lower, found.mu) == (verdict, mu.lower, mu.upper)
 
 
 def test_a_class_is_compared_with_its_own_optimum():
@@ -103,9 +101,9 @@ def test_an_unmet_premise_is_not_applicable():
 
 def test_a_row_has_the_tightest_bound_and_that_of_section_6():
     instance = benchmark_family(20, 2).instance(0)
-    audit = audited(knowing(instance, [], 1), mwfs.heavy_ordering)
-    assert audit.bound == 2 * audit.mu + 0.5
-    assert (audit.mu_section_6, audit.bound_section_6) == (6, 12.5)
+    found = verified(knowing(instance, [], 1), mwfs.heavy_ordering)
+    assert found.bound == 2 * found.mu + 0.5
+    assert (found.mu_section_6, found.bound_section_6) == (6, 12.5)
 
 
 @pytest.mark.parametrize(
@@ -123,9 +121,9 @@ def test_a_row_has_the_tightest_bound_and_that_of_section_6():
     ],
 )
 def test_a_plugins_bound(bound, verdict, detail):
-    audit = audited(knowing(star(1), list(range(12)), 12), claiming(bound))
-    assert audit.verdict == verdict
-    assert detail in audit.findings[0].detail
+    found = verified(knowing(star(1), list(range(12)), 12), claiming(bound))
+    assert found.verdict == verdict
+    assert detail in found.findings[0].detail
 
 
 def test_a_plugin_may_ask_for_the_ilin():
@@ -134,13 +132,13 @@ def test_a_plugin_may_ask_for_the_ilin():
         [1] * 13, 1, arcs, ordering=range(12, -1, -1), orientation=arcs
     )
     known = knowing(instance, list(range(12)), 12)
-    assert audited(known, claiming(lambda mu, channels: mu)).verdict == "violated"
-    assert audited(known, claiming(lambda mu, channels: mu, mu="ilin")).verdict == "holds"
+    assert verified(known, claiming(lambda mu, channels: mu)).verdict == "violated"
+    assert verified(known, claiming(lambda mu, channels: mu, mu="ilin")).verdict == "holds"
 
 
 def test_selecting_nothing_violates_any_bound():
-    audit = audited(knowing(star(1), [], 13), claiming(lambda mu, channels: 10**9, chosen=()))
-    assert (audit.verdict, audit.findings[0].closeness) == ("violated", math.inf)
+    found = verified(knowing(star(1), [], 13), claiming(lambda mu, channels: 10**9, chosen=()))
+    assert (found.verdict, found.findings[0].closeness) == ("violated", math.inf)
 
 
 def test_a_stored_solution_has_the_findings_of_a_fresh_one():
@@ -148,7 +146,7 @@ def test_a_stored_solution_has_the_findings_of_a_fresh_one():
     for variant in VARIANTS:
         solution = variant(known.instance)
         stored = replace(solution, trace=None)
-        assert audit_solution(known, variant, stored) == audit_solution(known, variant, solution)
+        assert verify_solution(known, variant, stored) == verify_solution(known, variant, solution)
 
 
 def test_rounding_raises_no_alarm():
@@ -169,7 +167,7 @@ def test_extreme_numbers_raise_no_alarm(seed):
 
 
 def test_a_violation_that_cannot_be_replayed_is_undecided(monkeypatch):
-    monkeypatch.setattr(variants, "admitted", lambda instance, candidates, rules: candidates[:1])
+    monkeypatch.setattr(local_ratio, "admitted", lambda instance, candidates, rules: candidates[:1])
     assert findings_on(star(1))["theorem_4_1"].verdict == "violated"
     monkeypatch.setattr(replay, "REPLAY_STEPS", 10)
     findings = findings_on(star(1))
@@ -197,14 +195,14 @@ def test_the_costly_claims_see_a_bounded_part_of_a_large_instance(monkeypatch):
         monkeypatch.setattr(module, name, watched)
 
     watch(inductivity, "greedy_schedule")
-    watch(latency, "smallest_last_schedule")
+    watch(schedule_length, "smallest_last_schedule")
     instance = benchmark_family(20_000, 3).instance(0)
     known = knowing(instance, mwfs.general_ordering(instance).selected, 10**9)
-    findings = audit_instance(known)
+    findings = verify_instance(known)
     assert {finding.verdict for finding in findings} == {"holds", "not_applicable"}
-    assert sizes["smallest_last_schedule"] == latency.SET_SIZE
+    assert sizes["smallest_last_schedule"] == schedule_length.SET_SIZE
     assert 100 < sizes["greedy_schedule"] < 3_000
-    assert audit_instance(knowing(instance, known.feasible, 10**9)) == findings
+    assert verify_instance(knowing(instance, known.feasible, 10**9)) == findings
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -215,8 +213,8 @@ def test_the_small_sets_agree_with_brute_force(seed):
         plain.local_independence(replace(problem, ordering=list(order)), oriented=False)
         for order in permutations(requests)
     )
-    assert latency.least_blin(bit_masks(instance, requests)[0]) == min(blins)
-    rough = latency._rough_length(instance, requests)
+    assert schedule_length.least_blin(bit_masks(instance, requests)[0]) == min(blins)
+    rough = schedule_length._rough_length(instance, requests)
     assert rough.lower <= brute_force.shortest_length(instance, requests) <= rough.upper
 
     worst = max(
@@ -242,13 +240,13 @@ def test_the_value_of_x_and_its_upper_bound_enclose_the_lps_optimum(variant, see
     best = -linprog(-instance.weights / caps, rows, [0.5] * len(rows), bounds=bounds).fun
     partial = variant(instance).trace.partial
     value, upper_bound = (
-        proofs.lp_value(instance, partial, light),
-        proofs.lp_upper_bound(instance, partial, light),
+        variants.lp_value(instance, partial, light),
+        variants.lp_upper_bound(instance, partial, light),
     )
     assert value.upper <= upper_bound
     assert [float(value.lower), float(upper_bound)] == pytest.approx([best, best])
 
 
-def test_a_worker_audits_without_pandas():
+def test_a_worker_verifies_claims_without_pandas():
     code = "import sys, experiments.claims; sys.exit('pandas' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True, timeout=600)

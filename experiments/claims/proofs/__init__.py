@@ -1,0 +1,1 @@
+"""The steps of the proofs, checked on the trace of a run."""
