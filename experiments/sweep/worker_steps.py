@@ -10,9 +10,9 @@ from typing import Any
 from baselines.confirmation import Confirmation
 from experiments.claims import Evidence, Finding, audit_instance
 from experiments.execution.confirmation import confirm_optimum
-from experiments.execution.evaluation import audit_run
 from experiments.execution.failures import Failed, RunStatus, failure_of
 from experiments.execution.limits import limited
+from experiments.execution.one_instance import audit_run
 from experiments.execution.optimum import Optima, OptimumBounds, Weights, weights_by_scope
 from experiments.execution.runs import AlgorithmRun, run_algorithm
 from experiments.instances.family import benchmark_family
