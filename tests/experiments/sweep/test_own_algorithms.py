@@ -8,7 +8,7 @@ import pytest
 from experiments import load_study
 from experiments.plugins.catalogue import plugin_algorithms
 from mwfs import InputError, formats
-from tests.support.audits import star
+from tests.support.claims import star
 from tests.support.sweeps import SMALL, take_notes, write_plugin
 
 TOP = """
