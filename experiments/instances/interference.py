@@ -1,13 +1,16 @@
-"""The `interference` group: the radii of §6's four models."""
+"""The `interference` group: §6's four kinds of radii, and each model that needs no radii."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from experiments.instances.values import require_between
 from mwfs.arrays import Array
-from mwfs.model.geometry import Interference, link_lengths
+from mwfs.formats.network.assembly import notice_no_positions, with_model
+from mwfs.model.geometry import link_lengths
+from mwfs.model.interference import MODELS, Interference
 from mwfs.model.network import Network
 
 
@@ -15,7 +18,7 @@ from mwfs.model.network import Network
 class Radii:
     radius_factor: float
 
-    mode = Interference.BIDIRECTIONAL
+    model = "bidirectional"
 
     def __post_init__(self) -> None:
         require_between("interference.radius_factor", self.radius_factor, 0, 1e6)
@@ -24,13 +27,14 @@ class Radii:
         raise NotImplementedError
 
     def apply(self, network: Network, drawn_within: float | None, rng: Generator) -> Network:
-        """Give the network the radii and the mode that it does not bring itself."""
+        """Give the network the radii and the model that it does not bring itself."""
         if network.positions is None or network.endpoints is None:
             return network
         radii = network.radii
         if radii is None:
             radii = self.draw(link_lengths(network.positions, network.endpoints), drawn_within, rng)
-        return replace(network, radii=radii, interference=network.interference or self.mode)
+        model = network.interference or MODELS[self.model]()
+        return replace(network, radii=radii, interference=model)
 
 
 @dataclass
@@ -63,7 +67,7 @@ class Bidirectional(Symmetric):
 class Unidirectional(Symmetric):
     """Only senders interfere, and only receivers are disturbed."""
 
-    mode = Interference.UNIDIRECTIONAL
+    model = "unidirectional"
 
 
 @dataclass
@@ -81,9 +85,28 @@ class UniformRadius(Radii):
         return np.array(self.radius_factor * longest if self.radius is None else self.radius)
 
 
-INTERFERENCE = {
+def under(
+    choice: Radii | Interference, network: Network, drawn_within: float | None, rng: Generator
+) -> Network:
+    """The network under a choice of this group."""
+    if isinstance(choice, Radii):
+        return choice.apply(network, drawn_within, rng)
+    return network.under(choice)
+
+
+def yields_to_file(choice: Radii | Interference, network: Network, name: str) -> bool:
+    """Whether a user's network decides its own interference. What might surprise gets a notice."""
+    if not isinstance(choice, Radii):
+        with_model(network, choice, name)
+        return False
+    notice_no_positions(network, name)
+    return network.positions is None or network.interference is not None
+
+
+INTERFERENCE: dict[str, Any] = {
     "unidirectional": Unidirectional,
     "bidirectional": Bidirectional,
     "symmetric": Symmetric,
     "uniform": UniformRadius,
+    **{name: model for name, model in MODELS.items() if not model.is_geometric},
 }

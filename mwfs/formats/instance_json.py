@@ -25,7 +25,7 @@ from mwfs.formats.network.nodes import read_nodes
 from mwfs.formats.options import ReadOptions
 from mwfs.formats.tables import cells
 from mwfs.formats.tables.input_table import InputTable, refuse_faults, several, shown
-from mwfs.model.geometry import Interference
+from mwfs.model.interference import MODELS, Interference
 from mwfs.model.network import Network
 
 _KEYS = (
@@ -33,6 +33,7 @@ _KEYS = (
     *("conflicts", "ordering", "orientation", "$schema"),
 )
 _REQUEST_KEYS = ("id", "source", "target", "demand", "weight", "radius")
+_EXPLICIT = Interference.name
 
 
 def is_instance(document: dict[str, Any]) -> bool:
@@ -54,7 +55,7 @@ def network_from_document(document: Any, source: str, coordinates: str | None = 
     notice_unknown_keys([document], _KEYS, source)
     notice_unknown_keys(requests, _REQUEST_KEYS, source, " in requests")
     channels, mode = _channels(document, source), _mode(document, source)
-    geometric = mode != Interference.EXPLICIT
+    geometric = mode != _EXPLICIT
     listed = _nodes(document, source, geometric)
     options = ReadOptions(coordinates=coordinates)
     nodes = None if listed is None else read_nodes(listed, options, all_located=True)
@@ -69,12 +70,10 @@ def network_from_document(document: Any, source: str, coordinates: str | None = 
     if not requests:
         network = replace(network, ticks=np.empty(0, int), weights=np.empty(0), radii=np.empty(0))
     ids = network.ids or [f"r{a}" for a in range(len(requests))]
-    return replace(
-        network,
-        channels=channels,
-        interference=mode if geometric else None,
-        **_relations(document, source, ids),
-    )
+    relations: dict[str, Any] = {"conflicts": None if geometric else np.empty((0, 2), int)}
+    relations |= _relations(document, source, ids)
+    model = MODELS[mode]() if geometric and mode else None
+    return replace(network, channels=channels, interference=model, **relations)
 
 
 def _channels(document: dict[str, Any], source: str) -> int | None:
@@ -96,18 +95,19 @@ def _mode(document: dict[str, Any], source: str) -> str | None:
     """None is a geometric mode that the file leaves open."""
     mode, listed = document.get("interference"), document.get("conflicts")
     if mode is None and (listed is not None or document.get("nodes") is None):
-        mode = Interference.EXPLICIT
-    if mode is not None and mode not in list(Interference):
+        mode = _EXPLICIT
+    named = [_EXPLICIT, *(name for name, model in MODELS.items() if model.is_geometric)]
+    if mode is not None and (mode := str(mode).strip().lower()) not in named:
         raise InputError(
-            f'{source}: "interference" is {shown(mode)}: it must be one of '
-            + ", ".join(Interference)
+            f'{source}: "interference" is {shown(document["interference"])}: it must be one of '
+            + ", ".join(named)
         )
-    if mode != Interference.EXPLICIT and listed:
+    if mode != _EXPLICIT and listed:
         raise InputError(
             f'{source} lists "conflicts", but {mode} conflicts come from the coordinates: '
             'remove the list, or set "interference" to "explicit"'
         )
-    if mode == Interference.EXPLICIT and listed is None:
+    if mode == _EXPLICIT and listed is None:
         notices.warning(f'{source} has no "conflicts": only requests that share a node conflict')
     return mode
 

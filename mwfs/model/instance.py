@@ -17,9 +17,10 @@ from mwfs.arrays import Array, FrozenArrays, exact_integers, frozen
 from mwfs.errors import check_choice
 from mwfs.model import numbers, orderings, validation
 from mwfs.model.conflicts import ConflictGraph
-from mwfs.model.geometry import Geometry, Interference
+from mwfs.model.geometry import Geometry
+from mwfs.model.geometry import Interference as Mode
+from mwfs.model.interference import MODELS, Interference
 from mwfs.model.named_orderings import ORDERINGS, ORIENTATIONS
-from mwfs.model.spatial import geometric_conflicts
 
 
 class Scope(StrEnum):
@@ -76,6 +77,7 @@ class Instance(FrozenArrays):
     given_node_ids: tuple[str, ...] | None = None
     given_ordering: Array | None = None
     given_orientation: Array | None = None
+    model: Interference = Interference()  # noqa: RUF009
 
     def __post_init__(self) -> None:
         validation.check_channels(self.channels)
@@ -95,7 +97,7 @@ class Instance(FrozenArrays):
         cls,
         demands: Iterable[Any],
         weights: ArrayLike = 1,
-        conflicts: ArrayLike = (),
+        conflicts: ArrayLike | ConflictGraph = (),
         *,
         channels: int = 1,
         endpoints: ArrayLike | None = None,
@@ -143,7 +145,7 @@ class Instance(FrozenArrays):
         Examples
         --------
         >>> Instance.from_conflicts(["1/3", 0.25], [5, 1.5], [(0, 1)], channels=2)
-        <Instance: 2 requests, 1 conflicts, 2 channels>
+        <Instance: 2 requests, 1 conflict, 2 channels>
         """
         validation.check_channels(channels)
         ticks, resolution = numbers.demand_ticks(demands, resolution)
@@ -153,9 +155,10 @@ class Instance(FrozenArrays):
         nodes = 2 * limits.MAX_REQUESTS if node_ids is None else len(node_ids)
         links = validation.links(endpoints, nodes)
         weights = validation.weights(weights, len(links), ids)
-        pairs = validation.pairs(conflicts, len(links), "conflicts")
-        graph = ConflictGraph.from_pairs(links, pairs)
-        bare = cls(channels, links, ticks, resolution, weights, graph)
+        if not isinstance(conflicts, ConflictGraph):
+            pairs = validation.pairs(conflicts, len(links), "conflicts")
+            conflicts = ConflictGraph.from_pairs(links, pairs)
+        bare = cls(channels, links, ticks, resolution, weights, conflicts)
         return bare._labelled(ids, node_ids, ordering, orientation)
 
     @classmethod
@@ -204,17 +207,18 @@ class Instance(FrozenArrays):
         Examples
         --------
         >>> Instance.from_positions([(0, 0), (1, 0), (2, 0), (3, 0)], [(0, 1), (2, 3)], 1, [1, 1])
-        <Instance: 2 requests, 1 conflicts, 1 channels>
+        <Instance: 2 requests, 1 conflict, 1 channel, bidirectional>
         """
+        check_choice("interference", interference, (n for n in MODELS if MODELS[n].is_geometric))
         validation.check_channels(channels)
         ticks, resolution = numbers.demand_ticks(demands, resolution)
         points = validation.points(positions)
         links = validation.links(endpoints, len(points))
-        mode = validation.geometric_mode(interference)
-        geometry = Geometry(mode, points, validation.radii(radii, len(links)))
+        model = MODELS[interference]()
+        geometry = Geometry(Mode(model.name), points, validation.radii(radii, len(links)))
         weights = validation.weights(weights, len(links), ids)
-        graph = geometric_conflicts(geometry, links)
-        bare = cls(channels, links, ticks, resolution, weights, graph, geometry)
+        graph = model.conflicts(links, geometry, links)
+        bare = cls(channels, links, ticks, resolution, weights, graph, geometry, model=model)
         return bare._labelled(ids, node_ids, ordering, orientation)
 
     def _labelled(
@@ -241,11 +245,14 @@ class Instance(FrozenArrays):
 
     def __repr__(self) -> str:
         pairs = len(self.conflicts.indices) // 2
-        return f"<Instance: {len(self)} requests, {pairs} conflicts, {self.channels} channels>"
+        counts = {"request": len(self), "conflict": pairs, "channel": self.channels}
+        parts = [f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items()]
+        return f"<Instance: {', '.join(parts + [self.interference] * bool(self.geometry))}>"
 
     @property
-    def interference(self) -> Interference:
-        return self.geometry.interference if self.geometry else Interference.EXPLICIT
+    def interference(self) -> str:
+        """The name of its model: "explicit", "bidirectional" or "unidirectional"."""
+        return self.model.name
 
     @property
     def useful_channels(self) -> int:
@@ -293,21 +300,18 @@ class Instance(FrozenArrays):
         """The ordering ≺, first to last: the given one, else §6's, else by degeneracy."""
         if self.given_ordering is not None:
             return self.given_ordering
-        if self.geometry:
-            return frozen(orderings.geometric_ordering(self.geometry, self.endpoints))
-        return frozen(orderings.degeneracy_ordering(self.conflicts))
+        own = self.model.ordering(self)
+        return frozen(orderings.degeneracy_ordering(self.conflicts) if own is None else own)
 
     @cached_property
     def orientation(self) -> Array:
         """For each entry of `conflicts`, whether its arc points into the entry's own request."""
         if self.given_orientation is not None:
             return self.given_orientation
-        graph, ordering = self.conflicts, self.ordering
-        if self.geometry:
-            return frozen(
-                orderings.geometric_orientation(graph, self.geometry, self.endpoints, ordering)
-            )
-        return frozen(orderings.orientation_of(graph, ordering))
+        own = self.model.orientation(self)
+        return frozen(
+            orderings.orientation_of(self.conflicts, self.ordering) if own is None else own
+        )
 
     def with_ordering(self, ordering: ArrayLike | str, *, seed: int = 0) -> Self:
         """The same instance with another ordering ≺.
@@ -431,6 +435,7 @@ class Instance(FrozenArrays):
             self.given_node_ids,
             ordering[ordering >= 0].astype(np.int64),
             None if arcs is None else arcs[entries],
+            self.model,
         )
 
     @cached_property

@@ -7,23 +7,28 @@ The paper only cites the constructions of §6, so these are reconstructions (doc
 Their plain twins are `Plane.ordering`, `Plane.arcs` and `smallest_last` in `mwfs.paper.plain`.
 """
 
+from enum import StrEnum
+
 import numpy as np
 
 from mwfs.arrays import Array, frozen
 from mwfs.compiled import inlined_part, kernel, prefetch
 from mwfs.model.conflicts import ConflictGraph, scaled_rho
-from mwfs.model.geometry import RIM, Geometry, Interference
+from mwfs.model.geometry import RIM, Geometry
 
 
-def geometric_ordering(geometry: Geometry, endpoints: Array) -> Array:
-    """By decreasing radius, or, with uniform two-way radii, by decreasing x of the left end."""
-    if geometry.interference is Interference.BIDIRECTIONAL and geometry.is_uniform:
-        key = np.empty(len(endpoints))
-        _leftmost(geometry.positions, endpoints, key)
-    else:
-        radii = geometry.active_radii
-        key = np.maximum(radii[:, 0], radii[:, -1])
-    return _stable_order(np.negative(key, out=key))
+class Measure(StrEnum):
+    """What μ stands for: the ordering's BLIN or the orientation's ILIN."""
+
+    BLIN = "blin"
+    ILIN = "ilin"
+
+
+def left_ends(geometry: Geometry, endpoints: Array) -> Array:
+    """The lesser x of each link."""
+    x = np.empty(len(endpoints))
+    _leftmost(geometry.positions, endpoints, x)
+    return x
 
 
 @kernel
@@ -35,8 +40,9 @@ def _leftmost(positions: Array, endpoints: Array, x: Array) -> None:
         x[a] = min(positions[endpoints[a, 0], 0], positions[endpoints[a, 1], 0])
 
 
-def _stable_order(key: Array) -> Array:
-    """`key.argsort(kind="stable")`, after a quick sort on rounded keys has left it little to do."""
+def largest_first(values: Array) -> Array:
+    """A stable sort, after a quick sort on rounded keys has left it little to do."""
+    key = -values
     scratch = key - key.min(initial=np.inf)
     scratch /= scratch.max(initial=0) or 1
     scratch *= 2**38
@@ -75,10 +81,9 @@ def _orient_by_rank(indptr: Array, indices: Array, rank: Array, incoming: Array)
 
 
 def geometric_orientation(
-    graph: ConflictGraph, geometry: Geometry, endpoints: Array, ordering: Array
+    graph: ConflictGraph, geometry: Geometry, endpoints: Array, ordering: Array, one_way: bool
 ) -> Array:
     """An arc from b to a when b disturbs a; along the ordering when both or neither do."""
-    one_way = geometry.interference is Interference.UNIDIRECTIONAL
     ends = np.concatenate(
         [geometry.positions.take(endpoints, axis=0), geometry.radii[:, :, None]], axis=2
     )

@@ -14,7 +14,7 @@ from mwfs.arrays import Array
 from mwfs.compiled import inlined_part, kernel, prefetch
 from mwfs.model.conflicts import ConflictGraph
 from mwfs.model.curve import curve_order
-from mwfs.model.geometry import RIM, Geometry, Interference
+from mwfs.model.geometry import RIM, Geometry
 
 # `tree[k, :, j]` is the box around block `_FAN * k + 1 + j`. In a leaf block, it is one end.
 _FAN = 8
@@ -25,9 +25,9 @@ _USUAL_DEGREE = 40
 _AHEAD = 16
 
 
-def geometric_conflicts(geometry: Geometry, endpoints: Array) -> ConflictGraph:
+def geometric_conflicts(geometry: Geometry, endpoints: Array, one_way: bool) -> ConflictGraph:
     """Two requests conflict when one listens inside the range of the other, or at a shared node."""
-    n, one_way = len(endpoints), geometry.interference is Interference.UNIDIRECTIONAL
+    n = len(endpoints)
     tree, slots = _index(geometry, endpoints, one_way)
     starts, sizes = np.empty(n, np.int32), np.empty(n, np.int32)
     most = 2 * limits.MAX_CONFLICT_PAIRS

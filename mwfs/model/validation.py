@@ -13,7 +13,6 @@ from mwfs import limits
 from mwfs.arrays import Array, frozen
 from mwfs.errors import InputError
 from mwfs.model.conflicts import ConflictGraph
-from mwfs.model.geometry import Interference
 from mwfs.model.numbers import rounded_weights, weight_refusal
 
 # Leaves room to add, and to multiply by a bound, without overflow.
@@ -77,14 +76,6 @@ def radii(values: ArrayLike, count: int) -> Array:
     if array.shape == (count, 2):
         return array
     return np.repeat(one_each(array, count, "radii"), 2).reshape(count, 2)
-
-
-def geometric_mode(interference: str) -> Interference:
-    if interference not in (Interference.UNIDIRECTIONAL, Interference.BIDIRECTIONAL):
-        raise InputError(
-            f"interference must be unidirectional or bidirectional, not {interference!r}"
-        )
-    return Interference(interference)
 
 
 def selection(values: ArrayLike) -> Array:

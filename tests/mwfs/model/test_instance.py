@@ -123,7 +123,7 @@ def test_bad_explicit_input_is_named(change, message):
         ({"endpoints": [(0, 2)]}, "position 2, outside 0 to 1"),
         ({"radii": -1}, "radii must be between"),
         ({"radii": [1, 2, 3]}, "one or 1 radii"),
-        ({"interference": "explicit"}, "unidirectional or bidirectional"),
+        ({"interference": "explicit"}, "one of unidirectional, bidirectional"),
     ],
 )
 def test_bad_geometric_input_is_named(change, message):
