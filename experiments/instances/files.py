@@ -8,12 +8,13 @@ import shlex
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, make_dataclass
 from pathlib import Path
 from typing import Any
 
 from experiments.plugins import fingerprints
 from mwfs import InputError, Instance, formats
+from mwfs.formats.options import OPTIONS
 
 _MOST_NAMED = 5
 _MOST_REPEATS = 3
@@ -22,6 +23,18 @@ _NO_INSTANCE = re.compile(
     r"(readme|licen[cs]e|copying|notice|makefile)(\..*)?"
     r"|.*\.(md|rst|tex|bib|html|pdf|png|jpe?g|svg|py|ipynb|sh|ya?ml|toml|log|parquet)",
     re.IGNORECASE,
+)
+
+# The keys under `reading`. The number of channels is a key of its own.
+Reading: Any = make_dataclass(
+    "Reading",
+    [("nodes", str | None, None)]
+    + [
+        (name, each.metadata["type"] | None, each.default)
+        for name, each in OPTIONS.items()
+        if name != "channels"
+    ],
+    namespace={"__module__": __name__},
 )
 
 _times_said: Counter[str] = Counter()

@@ -13,6 +13,7 @@ from mwfs import InputError
 from mwfs.arrays import Array
 from mwfs.formats import read_network, spelling_options
 from mwfs.formats.network.nearby import close_pairs, usual_length
+from mwfs.formats.options import ReadOptions
 from mwfs.model.network import Network
 
 _SHRINK = 0.97
@@ -42,7 +43,7 @@ class _Plane:
         positions = self.scatter(nodes, math.sqrt(nodes / self.density), rng)
         while len(pairs := close_pairs(positions, self.link_length)) < requests:
             positions = positions * _SHRINK
-        return Network(positions, draw_links(pairs, requests, rng)), self.link_length
+        return Network(positions, draw_links(pairs, requests, rng), links=pairs), self.link_length
 
 
 @dataclass
@@ -99,24 +100,19 @@ class GivenNetwork:
                 f"{self.name} has {len(pairs):,} pairs of nodes within {length:g} of each other, "
                 f"too few for requests={requests}: lower it, or raise network.link_length"
             )
-        return replace(network, endpoints=draw_links(pairs, requests, rng)), length
+        return replace(network, endpoints=draw_links(pairs, requests, rng), links=pairs), length
 
 
 @dataclass
-class File:
+class File(ReadOptions):
     """Where a user's network is, and how it is read."""
 
-    nodes: str | None
-    links: str | None
-    link_length: float | None
-    skip_bad_rows: bool
-    encoding: str | None = None
-    graph: str | None = None
-    coordinates: str | None = None
-    skip_unlocated: bool = False
-    link_type: str | None = None
+    nodes: str | None = None
+    links: str | None = None
+    link_length: float | None = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.nodes is None and self.links is None:
             raise InputError("network=file needs network.nodes=PATH, network.links=PATH or both")
         require_positive("network.link_length", self.link_length)

@@ -1,7 +1,6 @@
 """DataFrames and arrays in, and a schedule out as a DataFrame."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
@@ -9,8 +8,8 @@ import numpy as np
 
 from mwfs.errors import InputError
 from mwfs.formats.decoding.files import reading
-from mwfs.formats.network.assembly import InstanceOptions, users_instance
-from mwfs.formats.options import ReadOptions
+from mwfs.formats.network.assembly import users_instance
+from mwfs.formats.options import OF_OBJECTS, split_options, taking_options
 from mwfs.formats.tables.headers import NEEDS, Heading, TableKind, is_column_name, kind_of
 from mwfs.formats.tables.input_table import several
 from mwfs.formats.tables.link_tables import network_from_tables, nodes_from_table
@@ -25,20 +24,8 @@ if TYPE_CHECKING:
 _SOURCES = {TableKind.LINKS: "the link table", TableKind.NODES: "the node table"}
 
 
-def from_tables(
-    links: Any = None,
-    nodes: Any = None,
-    *,
-    channels: int | None = None,
-    radius: float | None = None,
-    radius_factor: float | None = None,
-    interference: str | None = None,
-    demand: Fraction | float | str | None = None,
-    link_length: float | None = None,
-    skip_bad_rows: bool = False,
-    coordinates: str | None = None,
-    skip_unlocated: bool = False,
-) -> Instance:
+@taking_options(OF_OBJECTS)
+def from_tables(links: Any = None, nodes: Any = None, **options: Any) -> Instance:
     """Build an instance from tables in memory.
 
     A table is a DataFrame, an array, a list of rows or a dictionary of columns. Its columns are
@@ -53,10 +40,7 @@ def from_tables(
         A row for each node, with `x` and `y` or with `latitude` and `longitude`, or
         ``{id: (x, y)}``. Nodes without an id column are known by their index. Without `nodes`,
         only links that share a node conflict.
-    channels, radius, radius_factor, interference, demand, link_length : optional
-        As in `read_instance`.
-    skip_bad_rows, coordinates, skip_unlocated : optional
-        As in `read_instance`.
+    **options
 
     Returns
     -------
@@ -73,19 +57,18 @@ def from_tables(
     >>> links = {"from": ["a", "c"], "to": ["b", "d"], "demand": ["1/3", 0.25], "weight": [5, 2]}
     >>> nodes = {"a": (0, 0), "b": (1, 0), "c": (2, 0), "d": (3, 0)}
     >>> mwfs.from_tables(links, nodes, radius=1, channels=2)
-    <Instance: 2 requests, 1 conflicts, 2 channels>
+    <Instance: 2 requests, 1 conflict, 2 channels, bidirectional>
     """
     if links is None and nodes is None:
         raise InputError("an instance needs a table of links, a table of nodes, or both")
-    options = InstanceOptions(channels, radius, radius_factor, interference, demand, link_length)
+    how, added = split_options(options)
     source = _SOURCES[TableKind.NODES if links is None else TableKind.LINKS]
-    how = ReadOptions(skip_bad_rows, coordinates=coordinates, skip_unlocated=skip_unlocated)
     with reading(source):
         places = (
             None if nodes is None else nodes_from_table(_raw_table(nodes, TableKind.NODES), how)
         )
         requests = None if links is None else _raw_table(links, TableKind.LINKS)
-        return users_instance(network_from_tables(requests, places, how), options, source)
+        return users_instance(network_from_tables(requests, places, how), added, source)
 
 
 def schedule_frame(instance: Instance, solution: Solution) -> "pd.DataFrame":

@@ -1,7 +1,6 @@
 """The one reader of users' networks, whatever their format."""
 
 import os
-from fractions import Fraction
 from typing import Any
 
 from mwfs import limits
@@ -19,14 +18,21 @@ from mwfs.formats.graphs.node_link import is_node_link, parse_node_link
 from mwfs.formats.graphs.readings import network_from_graph, nodes_of_graph
 from mwfs.formats.instance_json import is_instance, network_from_document, network_from_json
 from mwfs.formats.network.assembly import (
-    InstanceOptions,
     assemble,
     notice_short_radii,
     users_instance,
 )
 from mwfs.formats.network.links import notice_alike
 from mwfs.formats.network.nodes import NodeList
-from mwfs.formats.options import GraphReading, ReadOptions, option
+from mwfs.formats.options import (
+    OPTIONS,
+    GraphReading,
+    InstanceOptions,
+    ReadOptions,
+    option,
+    split_options,
+    taking_options,
+)
 from mwfs.formats.tables.headers import TableKind
 from mwfs.formats.tables.input_table import several
 from mwfs.formats.tables.link_tables import network_from_tables, nodes_from_table, with_roles
@@ -50,23 +56,8 @@ _OTHER_JSON_GRAPHS = {
 }
 
 
-def read_instance(
-    path: PathLike,
-    nodes: PathLike | None = None,
-    *,
-    channels: int | None = None,
-    radius: float | None = None,
-    radius_factor: float | None = None,
-    interference: str | None = None,
-    demand: Fraction | float | str | None = None,
-    link_length: float | None = None,
-    skip_bad_rows: bool = False,
-    encoding: str | None = None,
-    graph: str | None = None,
-    coordinates: str | None = None,
-    skip_unlocated: bool = False,
-    link_type: str | None = None,
-) -> Instance:
+@taking_options(OPTIONS)
+def read_instance(path: PathLike, nodes: PathLike | None = None, **options: Any) -> Instance:
     """Read an instance from any file that `mwfs solve` takes.
 
     An option replaces what the file says. What neither gives has a default, and the logger
@@ -79,28 +70,7 @@ def read_instance(
         it is read, and it may be packed with gzip, bzip2 or xz.
     nodes : path, optional
         The positions of the nodes: a table, or a graph file that has them.
-    channels : int, optional
-        The number of channels λ. The default is 1.
-    radius, radius_factor : float, optional
-        One interference radius for all links, or each as a multiple of its link's length. The
-        default is a factor of 1.5. With latitudes and longitudes, a radius is in metres.
-    interference : {"bidirectional", "unidirectional"}, optional
-    demand : number or str, optional
-        One demand for all requests, such as ``"1/3"``. The default is 1.
-    link_length : float, optional
-        For a file of nodes alone: each pair at most this far apart is a request.
-    skip_bad_rows : bool
-        Leave out the faulty rows of a table or a DIMACS graph, instead of refusing the file.
-    encoding : str, optional
-        The code page of text that is not Unicode. The default is Windows-1252.
-    graph : {"links", "conflicts"}, optional
-        Whether the edges of a graph are requests, or are conflicts between its vertices.
-    coordinates : {"plane", "lonlat", "latlon", "none"}, optional
-        Whether x and y are points in the plane, degrees in either order, or to be ignored.
-    skip_unlocated : bool
-        Leave out the nodes without a position, and their links, instead of refusing the file.
-    link_type : str, optional
-        Keep only the links of a graph file that have this type, such as ``"wifi"``.
+    **options
 
     Returns
     -------
@@ -125,17 +95,16 @@ def read_instance(
     >>> len(instance), instance.demand(0), instance.neighbours(0).tolist()
     (3, Fraction(1, 3), [1])
     """
-    options = InstanceOptions(channels, radius, radius_factor, interference, demand, link_length)
-    how = ReadOptions(skip_bad_rows, encoding, graph, coordinates, skip_unlocated, link_type)
+    how, added = split_options(options)
     with reading(path):
-        return users_instance(_read(path, nodes, how), options, str(path))
+        return users_instance(_read(path, nodes, how), added, str(path))
 
 
 def read_network(path: PathLike | None, nodes: PathLike | None = None, **options: Any) -> Network:
     """What the files state and no more: each other field of the network is None.
 
-    The files and the keywords are those of `read_instance`, from `skip_bad_rows` on. Either file
-    may be None. A file that holds no network at all raises `NotANetwork`.
+    The files are those of `read_instance`, and the keywords the fields of `ReadOptions`. Either
+    file may be None. A file that holds no network at all raises `NotANetwork`.
     """
     with reading(path or nodes):
         network = _read(path, nodes, ReadOptions(**options))
@@ -146,8 +115,8 @@ def read_network(path: PathLike | None, nodes: PathLike | None = None, **options
 def complete_instance(network: Network, source: str, **options: Any) -> Instance:
     """The instance of a network that was read from `source`.
 
-    The keywords are those of `read_instance`, from `channels` to `link_length`. One that is None
-    or missing leaves what the file states, or else a default with a notice.
+    The keywords are the fields of `InstanceOptions`. One that is None or missing leaves
+    what the file states, or else a default with a notice.
     """
     with reading(source):
         return users_instance(network, InstanceOptions(**options), source)

@@ -11,9 +11,9 @@ from mwfs import limits
 from mwfs.errors import InputError
 from mwfs.formats.decoding.files import reading
 from mwfs.formats.frames import as_cell, raw_from_columns
-from mwfs.formats.network.assembly import InstanceOptions, users_instance
+from mwfs.formats.network.assembly import users_instance
 from mwfs.formats.network.links import read_links
-from mwfs.formats.options import ReadOptions
+from mwfs.formats.options import OF_OBJECTS, InstanceOptions, split_options, taking_options
 from mwfs.formats.tables.headers import TableKind, kind_of, role_of
 from mwfs.formats.tables.input_table import InputTable, several, shown
 from mwfs.formats.tables.link_tables import network_from_tables, nodes_from_table
@@ -27,18 +27,9 @@ _SOURCE = "the graph"
 _POINTS = ("pos", "position")
 
 
+@taking_options([name for name in OF_OBJECTS if name != "link_length"])
 def from_networkx(
-    graph: "nx.Graph",
-    positions: Mapping[Any, Sequence[float]] | None = None,
-    *,
-    channels: int | None = None,
-    radius: float | None = None,
-    radius_factor: float | None = None,
-    interference: str | None = None,
-    demand: Fraction | float | str | None = None,
-    skip_bad_rows: bool = False,
-    coordinates: str | None = None,
-    skip_unlocated: bool = False,
+    graph: "nx.Graph", positions: Mapping[Any, Sequence[float]] | None = None, **options: Any
 ) -> Instance:
     """Build an instance from a NetworkX graph whose edges are links.
 
@@ -50,10 +41,7 @@ def from_networkx(
     positions : dict, optional
         ``{node: (x, y)}``. The default is the nodes' attribute `pos`, or `latitude` and
         `longitude`, or `x` and `y`. Without any, only links that share a node conflict.
-    channels, radius, radius_factor, interference, demand : optional
-        As in `read_instance`.
-    skip_bad_rows, coordinates, skip_unlocated : optional
-        As in `read_instance`. The rows are the edges and the nodes.
+    **options
 
     Returns
     -------
@@ -68,9 +56,9 @@ def from_networkx(
     --------
     >>> import mwfs, networkx as nx
     >>> mwfs.from_networkx(nx.path_graph(4), {u: (u, 0) for u in range(4)}, radius=1, channels=2)
-    <Instance: 3 requests, 3 conflicts, 2 channels>
+    <Instance: 3 requests, 3 conflicts, 2 channels, bidirectional>
     """
-    options = InstanceOptions(channels, radius, radius_factor, interference, demand)
+    how, added = split_options(options)
     names = _names(graph)
     limits.refuse_above(graph.number_of_edges(), limits.MAX_REQUESTS, f"edges in {_SOURCE}")
     with reading(_SOURCE):
@@ -83,11 +71,11 @@ def from_networkx(
         columns |= {k: v for k, v in found.items() if role_of(k, TableKind.LINKS) not in columns}
         labels = (f"({u!r}, {v!r})" for u, v, _ in edges)
         links = raw_from_columns(_SOURCE, list(columns), list(columns.values()), labels)
-        how = ReadOptions(skip_bad_rows, coordinates=coordinates, skip_unlocated=skip_unlocated)
-        places = None if coordinates == "none" else _places(graph, names, positions, skip_unlocated)
+        is_ignored = how.coordinates == "none"
+        places = None if is_ignored else _places(graph, names, positions, how.skip_unlocated)
         nodes = None if places is None else nodes_from_table(places, how)
         network = network_from_tables(replace(links, place="edge {}"), nodes, how)
-        return users_instance(network, options, _SOURCE)
+        return users_instance(network, added, _SOURCE)
 
 
 def from_conflict_graph(
@@ -120,7 +108,7 @@ def from_conflict_graph(
     >>> mwfs.from_conflict_graph(nx.cycle_graph(5), channels=2, demand="2/5")
     <Instance: 5 requests, 5 conflicts, 2 channels>
     """
-    options = InstanceOptions(channels, demand=demand)
+    options = InstanceOptions(channels=channels, demand=demand)
     names = _names(graph)
     with reading(_SOURCE):
         table = InputTable(_SOURCE, list(map(shown, graph)), place="node {}")

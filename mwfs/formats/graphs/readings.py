@@ -154,7 +154,7 @@ def _settle_traffic(requests: AttributeTable, noun: str) -> list[str]:
 def _take_positions(places: AttributeTable, graph: GraphFile, options: ReadOptions) -> list[str]:
     coordinates = options.coordinates or graph.coordinates
     if coordinates == Coordinates.NONE:
-        return ["Positions are ignored, so only links that share a node conflict"]
+        return ["Positions are ignored"]
     places.take(TableKind.NODES, ("x", "y", "latitude", "longitude"))
     has_degrees = places.keep_only_with("latitude", "longitude")
     if not places.keep_only_with("x", "y"):
@@ -163,7 +163,7 @@ def _take_positions(places: AttributeTable, graph: GraphFile, options: ReadOptio
         places.take(TableKind.NODES, ("x", "y"), DRAWING)
     has_plane = places.keep_only_with("x", "y")
     if not places.origins:
-        said = ["No node has a position, so only links that share a node conflict"]
+        said = ["No node has a position"]
         if f"{DRAWING}.x" in places.unused:
             said.append(f"To use those of the drawing, add {option('coordinates', 'plane')}")
         return said

@@ -1,9 +1,7 @@
 """From a network to an instance: the user's options, and defaults for what is still missing."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,12 +11,13 @@ from mwfs.errors import InputError
 from mwfs.formats.decoding.files import notices
 from mwfs.formats.network.geographic import could_be_degrees, degrees_advice
 from mwfs.formats.network.nearby import close_pairs, pairs_in_crowds, usual_length
-from mwfs.formats.options import option
+from mwfs.formats.options import InstanceOptions, option
 from mwfs.formats.tables import cells
 from mwfs.formats.tables.input_table import counted, shown
 from mwfs.model import validation
-from mwfs.model.geometry import RIM, Interference, link_lengths
+from mwfs.model.geometry import RIM, link_lengths
 from mwfs.model.instance import Instance
+from mwfs.model.interference import Bidirectional, Interference
 from mwfs.model.network import Network
 
 DEFAULT_RADIUS_FACTOR = 1.5
@@ -28,51 +27,29 @@ _NEARLY_ALL = 0.9
 _FEW_PAIRS = 20
 
 
-@dataclass(frozen=True)
-class InstanceOptions:
-    """What the user adds to a network. An option replaces what the network says."""
-
-    channels: int | None = None
-    radius: float | None = None
-    radius_factor: float | None = None
-    interference: str | None = None
-    demand: Any = None
-    link_length: float | None = None
-
-    def __post_init__(self) -> None:
-        if self.channels is not None:
-            validation.check_channels(self.channels)
-        if self.interference is not None:
-            validation.geometric_mode(self.interference)
-        if self.radius is not None and self.radius_factor is not None:
-            raise InputError("give a radius or a radius factor, not both")
-        for name in ("radius", "radius_factor", "link_length"):
-            _check_length(name, getattr(self, name))
-        if self.demand is not None:
-            self.exact_demand()
-
-    def exact_demand(self) -> Fraction:
-        try:
-            demand = cells.fraction(str(1 if self.demand is None else self.demand))
-        except InputError as error:
-            raise InputError(f"the demand {error}") from None
-        if not cells.is_demand(demand):
-            raise InputError(f"the demand is {shown(self.demand)}: it must be {cells.DEMAND_WORDS}")
-        return demand
-
-
-def _check_length(name: str, value: Any) -> None:
-    if value is not None and not (isinstance(value, Real) and 0 <= float(value) < math.inf):
-        raise InputError(f"the {name.replace('_', ' ')} is {value}: it must be finite, 0 or more")
+def _exact_demand(given: Any) -> Fraction:
+    try:
+        demand = cells.fraction(str(1 if given is None else given))
+    except InputError as error:
+        raise InputError(f"the demand {error}") from None
+    if not cells.is_demand(demand):
+        raise InputError(f"the demand is {shown(given)}: it must be {cells.DEMAND_WORDS}")
+    return demand
 
 
 def users_instance(network: Network, options: InstanceOptions, source: str) -> Instance:
     """As `assemble`, for a network that may lack links or radii, or have radii that surprise."""
-    has_radii = network.radii is not None and options.radius is options.radius_factor is None
-    network = _with_ranges(_with_links(network, options.link_length, source), options, source)
+    has_radii = network.radii is not None and not options.resizes
+    network = _with_links(network, options.link_length, source)
+    if (model := options.model) and not model.is_geometric:
+        network = with_model(network, model, source)
+    else:
+        network = _with_ranges(network, options, source)
     _refuse_crowds(network, source)
+    notice_no_positions(network, source)
     notice_short_radii(network, source)
-    instance = assemble(network, InstanceOptions(options.channels, demand=options.demand), source)
+    added = InstanceOptions(channels=options.channels, demand=options.demand)
+    instance = assemble(network, added, source)
     notice_extreme_conflicts(instance, source, _FEW_PAIRS if has_radii else 1)
     return instance
 
@@ -89,9 +66,8 @@ def assemble(network: Network, options: InstanceOptions, source: str) -> Instanc
             )
         elif network.ticks is not None:
             notices.warning(f"the demand {options.demand} replaces the demands in {source}")
-        ticks, resolution = cells.FractionColumn(
-            [options.exact_demand()], np.zeros(count, int)
-        ).ticks()
+        demands = cells.FractionColumn([_exact_demand(options.demand)], np.zeros(count, int))
+        ticks, resolution = demands.ticks()
         network = replace(network, ticks=ticks, resolution=resolution)
     if network.weights is None:
         notices.warning(f"{source} gives no weights: every weight is 1")
@@ -136,7 +112,7 @@ def _with_links(network: Network, length: float | None, source: str) -> Network:
 
 
 def _with_ranges(network: Network, options: InstanceOptions, source: str) -> Network:
-    resized = options.radius is not None or options.radius_factor is not None
+    resized = options.resizes
     if network.positions is None:
         if resized or options.interference:
             raise InputError(
@@ -159,7 +135,29 @@ def _with_ranges(network: Network, options: InstanceOptions, source: str) -> Net
     elif factor is not None:
         with np.errstate(over="ignore"):
             radii = float(factor) * link_lengths(network.positions, network.endpoints)
-    return replace(network, radii=radii, interference=options.interference or network.interference)
+    return replace(network, radii=radii, interference=options.model or network.interference)
+
+
+def with_model(network: Network, model: Interference, source: str) -> Network:
+    """The network under a model that needs no positions, which replaces the file's own."""
+    if network.node_ids is None and network.positions is None:
+        raise InputError(
+            f"{model.name} interference needs links between nodes, and the requests of {source} "
+            f"have no ends. To read a graph's edges as links, use {option('graph', 'links')}"
+        )
+    if network.radii is not None or (network.conflicts is not None and len(network.conflicts)):
+        what = "conflicts" if network.radii is None else "radii"
+        notices.warning(f"{model.name} interference replaces the {what} in {source}")
+    return network.under(model)
+
+
+def notice_no_positions(network: Network, source: str) -> None:
+    if network.positions is network.conflicts is network.interference is None:
+        radii = "" if network.radii is None else ", and its radii are unused"
+        notices.warning(
+            f"{source} is read without positions (see {option('nodes')}): "
+            f"only links that share a node conflict{radii}"
+        )
 
 
 def notice_extreme_conflicts(instance: Instance, source: str, few_pairs: int = 1) -> None:
@@ -174,7 +172,8 @@ def notice_extreme_conflicts(instance: Instance, source: str, few_pairs: int = 1
     pairs, conflicting = count * (count - 1) // 2 - sharing, len(graph.indices) // 2 - sharing
     if pairs <= few_pairs or 0 < conflicting < _NEARLY_ALL * pairs:
         return
-    radii, points = geometry.active_radii, geometry.positions[instance.endpoints.ravel()]
+    radii = instance.model.active_radii(geometry.radii)
+    points = geometry.positions[instance.endpoints.ravel()]
     least, most = _length(radii.min()), _length(radii.max())
     radius = f"The radius is {least}" if least == most else f"The radii are {least} to {most}"
     extent = " by ".join(map(_length, np.ptp(points, axis=0)))
@@ -205,9 +204,7 @@ def notice_short_radii(network: Network, source: str) -> None:
         return
     lengths = link_lengths(network.positions, network.endpoints)
     radii = validation.radii(network.radii, len(lengths))
-    least = (
-        radii[:, 0] if network.interference == Interference.UNIDIRECTIONAL else radii.min(axis=1)
-    )
+    least = (network.interference or Bidirectional()).active_radii(radii).min(axis=1)
     if len(short := np.flatnonzero(least * RIM < lengths)):
         a = short[0]
         name = shown(network.ids[a] if network.ids else f"r{a}")

@@ -3,11 +3,10 @@
 from collections.abc import Collection
 
 from mwfs.errors import InputError
-from mwfs.formats.decoding.files import notices
 from mwfs.formats.network.links import nodes_alone, notice_alike, read_links
 from mwfs.formats.network.nodes import NodeList, read_nodes
 from mwfs.formats.network.unlocated import without_unlocated
-from mwfs.formats.options import ReadOptions, option
+from mwfs.formats.options import ReadOptions
 from mwfs.formats.tables.headers import TableKind
 from mwfs.formats.tables.headless import with_header
 from mwfs.formats.tables.input_table import InputTable, skip_advice
@@ -39,11 +38,6 @@ def network_from_tables(
     if nodes is not None:
         return without_unlocated(network, nodes, options.skip_unlocated)
     notice_alike(network.node_ids or (), table.source)
-    radii = "" if network.radii is None else ", and its radii are unused"
-    notices.warning(
-        f"{table.source} comes without coordinates (see {option('nodes')}): "
-        f"only links that share a node conflict{radii}"
-    )
     return network
 
 

@@ -103,7 +103,7 @@ def test_a_file_that_cannot_be_understood_is_refused(refusal, links, nodes, word
         ({"radius": 1, "radius_factor": 1}, "not both"),
         ({"demand": "3/2"}, "above 0 and at most 1"),
         ({"demand": "1e-999999999"}, "digits"),
-        ({"interference": "explicit"}, "unidirectional or bidirectional"),
+        ({"interference": "explicit"}, "one of unidirectional, bidirectional"),
         ({"link_length": 1}, "for nodes alone"),
     ],
 )
