@@ -6,15 +6,9 @@ from enum import StrEnum
 from fractions import Fraction
 
 from mwfs.model.instance import Instance
+from mwfs.model.orderings import Measure
 
 Bound = Callable[[int, int], Fraction | float]
-
-
-class Measure(StrEnum):
-    """What μ stands for: the ordering's BLIN or the orientation's ILIN."""
-
-    BLIN = "blin"
-    ILIN = "ilin"
 
 
 class Origin(StrEnum):
