@@ -87,8 +87,8 @@ def all_at_once(patch):
 
 
 def reversed_ordering(patch):
-    right = orderings.geometric_ordering
-    patch.setattr(orderings, "geometric_ordering", lambda *given: right(*given)[::-1].copy())
+    right = orderings.largest_first
+    patch.setattr(orderings, "largest_first", lambda *given: right(*given)[::-1].copy())
 
 
 def reversed_orientation(patch):
@@ -97,7 +97,7 @@ def reversed_orientation(patch):
 
 
 def unsorted_ordering(patch):
-    patch.setattr(orderings, "geometric_ordering", lambda geometry, ends: np.arange(len(ends)))
+    patch.setattr(orderings, "largest_first", lambda values: np.arange(len(values)))
 
 
 def two_secondary_neighbours():
