@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from rich.console import Console
 
-    from experiments.execution.evaluation import Evaluation
+    from experiments.execution.one_instance import Evaluation
     from experiments.store.study import Study
 
 _HEADINGS = {
