@@ -29,3 +29,16 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
+
+
+def shortened(text: str, most: int = 1_500) -> str:
+    r"""Printable lines. Of a text far longer than `most`, only the beginning and the end.
+
+    >>> print(shortened("a" * 50 + "\x1b\nz", 12))
+    aaaaaa … [41 characters left out] … aaa\x1b
+    z
+    """
+    if len(text) > 2 * most:
+        left_out = counted(len(text) - most, "character")
+        text = f"{text[: most // 2]} … [{left_out} left out] … {text[-most // 2 :]}"
+    return "\n".join(map(printable, text.split("\n")))
