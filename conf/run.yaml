@@ -1,5 +1,6 @@
 defaults:
   - setting_keys # time_limit, slots, algorithm_seed, effort and threads, from mwfs.Settings
+  - reading_keys # how the files of `instances` are read, as by the options of `mwfs solve`
   - _self_
   - network: uniform
   - interference: bidirectional
@@ -20,19 +21,6 @@ generator: # your own function instead of the four groups
   _target_: null
 suite: null # a kind of the crowded or saturated suite instead of the four groups
 instances: null # a folder or a wildcard of files instead of the four groups
-reading: # how those files are read, as by the options of `mwfs solve`
-  graph: null
-  nodes: null
-  coordinates: null
-  radius: null
-  radius_factor: null
-  interference: null
-  demand: null
-  link_length: null
-  link_type: null
-  encoding: null
-  skip_bad_rows: false
-  skip_unlocated: false
 ordering: default # or reverse, random, weight, degeneracy, smallest_last
 orientation: default # or one of those, or ordering
 

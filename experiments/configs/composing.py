@@ -26,6 +26,7 @@ from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import ConfigKeyError, OmegaConfBaseException
 
+from experiments.configs import declared_keys
 from experiments.configs.spelling import (
     did_you_mean,
     explain,
@@ -154,7 +155,8 @@ def _keys(schema: type) -> dict[str, list[str]]:
             # A preset of the whole config has the group's keys under the group's name.
             for key in values.get(group, values):
                 keys.setdefault(f"{group}.{key}", []).append(f"{group}={path.stem}")
-    return keys
+    keys.pop("network.defaults", None)
+    return keys | (declared_keys.group_keys() if "network" in keys else {})
 
 
 def _refuse_rerun(config: DictConfig) -> None:

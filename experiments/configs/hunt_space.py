@@ -18,8 +18,8 @@ from experiments.hunt.space import MOST_REQUESTS, NO_LIMIT, RESOLUTION, Demands,
 from experiments.instances.values import require
 from mwfs import InputError, Instance, Scope, formats, measure_mu
 from mwfs.guarantee import Measure, Origin
-from mwfs.model.geometry import RIM, Interference
-from mwfs.paper.bounds import least_radius_factor
+from mwfs.model.geometry import RIM
+from mwfs.model.interference import least_radius_factor
 
 _CHANNELS, _MU, _REQUESTS = 2, 1, 8
 # For §6: room for a counterexample to any constant but those of a small c, and the usual c.
@@ -146,7 +146,7 @@ def _model_of(start: Instance, measure: Measure) -> Model:
     order = "ordering" if measure is Measure.BLIN else "orientation"
     if geometry is None or not np.array_equal(getattr(start, order), getattr(plain, order)):
         return Model.EXPLICIT
-    if geometry.interference is Interference.UNIDIRECTIONAL:
+    if start.interference == Model.UNIDIRECTIONAL:
         return Model.UNIDIRECTIONAL
     if geometry.is_uniform:
         return Model.UNIFORM
@@ -175,7 +175,7 @@ def _around(start: Instance, space: Space, config: HuntConfig, question: HuntQue
     require("demand_class", space.demands, is_inside, f"one that holds all of {config.start}")
     if start.geometry is None or not space.is_geometric:
         return space
-    own = least_radius_factor(start.geometry, start)
+    own = least_radius_factor(start)
     given = config.radius_factor
     is_met = given is None or given <= own * RIM
     require("radius_factor", given, is_met, f"at most {own:.6g} for {config.start}")

@@ -7,7 +7,9 @@ from typing import Any
 
 from hydra.core.config_store import ConfigStore
 
+from experiments.configs.declared_keys import store_keys
 from experiments.execution.settings import KEYS
+from experiments.instances.files import Reading
 from experiments.instances.values import require, require_between, require_positive
 from mwfs import InputError, Settings, limits
 from mwfs.errors import check_choice
@@ -20,6 +22,7 @@ _SettingKeys: Any = make_dataclass(
     "SettingKeys", [(KEYS[f.name], f.type, f.default) for f in fields(Settings)], kw_only=True
 )
 ConfigStore.instance().store("setting_keys", asdict(_SettingKeys()))
+store_keys()
 
 
 @dataclass
@@ -28,24 +31,6 @@ class Fallback:
 
     requests: int = 40
     channels: int = 2
-
-
-@dataclass
-class Reading:
-    """How the files of `instances` are read: the options of `mwfs solve`."""
-
-    graph: str | None = None
-    nodes: str | None = None
-    coordinates: str | None = None
-    radius: float | None = None
-    radius_factor: float | None = None
-    interference: str | None = None
-    demand: str | None = None
-    link_length: float | None = None
-    link_type: str | None = None
-    encoding: str | None = None
-    skip_bad_rows: bool = False
-    skip_unlocated: bool = False
 
 
 @dataclass(kw_only=True)

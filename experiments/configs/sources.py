@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from experiments.configs.composing import typed
+from experiments.configs.declared_keys import FILE_KEYS
 from experiments.configs.run import RunConfig
 from experiments.instances import constructions, interference, networks, suites, traffic
 from experiments.instances.family import Family
@@ -27,8 +28,9 @@ _GROUPS: dict[str, Mapping[str, type]] = {
     "demands": traffic.DEMANDS,
     "weights": traffic.WEIGHTS,
 }
-# Columns only where they are set, so that a study of format 1 is found again by the same command.
-_ONLY_IF_SET = ("graph", "coordinates", "skip_unlocated", "link_type")
+# The other options of reading are columns only where they are set, so that a stored study is
+# found again by the same command.
+_ONLY_IF_SET = FILE_KEYS.keys() - {"skip_bad_rows", "encoding"}
 
 _notices = logging.getLogger("mwfs")
 
@@ -161,8 +163,9 @@ def _from_file(
     links, _ = given.draw(family.requests, np.random.default_rng(0))
     with formats.spelling_options(networks.option_as_key):
         formats.notice_extreme_conflicts(family.instance(0), str(name))
+        has_own = interference.yields_to_file(family.interference, links, str(name))
     stated = {
-        "interference": network.positions is None or network.interference is not None,
+        "interference": has_own,
         "demands": network.ticks is not None,
         "weights": network.weights is not None,
     }
@@ -172,7 +175,7 @@ def _from_file(
             f"({' '.join(f'{group}=unit' for group in drawn)} makes them 1)"
         )
     kept = {key: value for key, value in parameters.items() if not stated.get(key.split(".")[0])}
-    if network.radii is not None:
+    if network.radii is not None and isinstance(family.interference, interference.Radii):
         kept = {key: value for key, value in kept.items() if not key.startswith("interference.")}
     kept |= {"requests": len(links.endpoints if links.endpoints is not None else ())}
     kept |= {"channels": family.channels} | {group: "file" for group in stated if stated[group]}

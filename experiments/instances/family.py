@@ -7,6 +7,7 @@ import numpy as np
 from experiments.instances import interference, networks, traffic
 from experiments.instances.values import require_between
 from mwfs import Instance, limits
+from mwfs.model.interference import Interference
 from mwfs.model.network import Network
 
 
@@ -15,7 +16,7 @@ class Family:
     requests: int
     channels: int
     network: networks.Networks
-    interference: interference.Radii
+    interference: interference.Radii | Interference
     demands: traffic.DemandDistribution
     weights: traffic.WeightDistribution
 
@@ -26,7 +27,8 @@ class Family:
     def draw(self, seed: int) -> Network:
         """Each part has a random stream of its own, so that changing one leaves the others."""
         places, ranges, demands, weights = (np.random.default_rng([seed, i]) for i in range(4))
-        network = self.interference.apply(*self.network.draw(self.requests, places), ranges)
+        drawn = self.network.draw(self.requests, places)
+        network = interference.under(self.interference, *drawn, ranges)
         count = 0 if network.endpoints is None else len(network.endpoints)
         ticks, resolution = network.ticks, network.resolution
         if ticks is None:
