@@ -23,7 +23,7 @@ def main(argv: list[str]) -> int:
     from experiments.store.loading import open_study
     from mwfs import InputError, formats
 
-    study = open_study(options.folder)
+    study = open_study(options.folder, all_versions=True)
     found = study.results[study.results["row"].str.startswith(options.row)]
     if len(found) != 1:
         raise InputError(

@@ -4,7 +4,8 @@ import logging
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from types import TracebackType
@@ -15,10 +16,11 @@ from experiments.execution.failures import RunStatus
 from experiments.execution.optimum import Weights, heaviest_of
 from experiments.store import log
 from experiments.store.records import (
-    AuditRecord,
     Call,
     ConfirmationRecord,
     DamageRecord,
+    EnvironmentRecord,
+    FindingsRecord,
     InstanceRecord,
     Record,
     ResultRecord,
@@ -35,15 +37,22 @@ class Store:
     def __init__(self, *folders: Path) -> None:
         self.folders = [folder.absolute() for folder in folders]
         self._sweeps: dict[float, SweepRecord] = {}
+        self._sweeps_in: dict[Path, set[float]] = defaultdict(set)
+        self._calls: dict[str, Call] = {}  # by key
+        self._keys: dict[str, set[str]] = defaultdict(set)  # of the calls, by their meaning
+        self._reference_solvers: set[str] = set()
+        self._environments: dict[str, EnvironmentRecord] = {}
+        self._latest_environment = ""
         self._instances: dict[tuple[str, int], InstanceRecord] = {}
         self._results: dict[tuple[str, str], list[ResultRecord]] = defaultdict(list)
         self._solved: dict[str, list[ResultRecord]] = defaultdict(list)
         self._heaviest: dict[str, Weights] = {}
         self._confirmations: dict[str, ConfirmationRecord] = {}
-        self._audits: dict[str, AuditRecord] = {}
+        self._findings: dict[str, FindingsRecord] = {}
         self._places: dict[str, log.Place] = {}
         self._known_damage: set[tuple[str, int]] = set()
         self._readers: dict[Path, log.Reader] = {}
+        self._unreadable: dict[Path, str] = {}
         self._writer: log.Writer | None = None
         self._lock = threading.RLock()
         self.refresh()
@@ -63,15 +72,23 @@ class Store:
         """Take in what other processes have written since."""
         with self._lock:
             for folder in self.folders:
-                for file in sorted((folder / FOLDER).glob(f"*{log.SUFFIX}")):
+                self._latest_environment = ""
+                for file in log.files_in(folder / FOLDER):
                     if not (self._writer and file == self._writer.file):
-                        reader = self._readers.setdefault(file, log.Reader(file))
-                        for record, place in reader.new_records():
-                            self._index(record, place)
+                        self._read(file)
+
+    def _read(self, file: Path) -> None:
+        try:
+            for record, place in self._readers.setdefault(file, log.Reader(file)).new_records():
+                self._index(record, place)
+        except OSError as error:
+            self._unreadable[file] = error.strerror or str(error)
 
     def name_damage(self, *, once: bool = False) -> None:
         """Warn of each damaged file. With `once`, it is never named again."""
-        for file, reader in self._readers.items():
+        for file, cause in self._unreadable.items():
+            logging.getLogger("mwfs").warning(f"{file} cannot be read, and is left out: {cause}")
+        for file, reader in list(self._readers.items()):
             lines = reader.damaged_lines
             if lines and (file.name, lines) not in self._known_damage:
                 logging.getLogger("mwfs").warning(
@@ -89,12 +106,17 @@ class Store:
     def _index(self, record: Record, place: log.Place) -> None:
         match record:
             case SweepRecord():
-                self._sweeps[record.time] = record
+                self._index_sweep(record, place.file.parents[1])
+            case EnvironmentRecord():
+                self._environments[record.id] = record
             case InstanceRecord():
                 self._places[record.digest] = place
-                rivals = (record, self._instances.get((record.source, record.seed), record))
-                self._instances[record.source, record.seed] = min(rivals, key=_precedence)
-            case ResultRecord():
+                draws = (record, self._instances.get((record.source, record.seed), record))
+                self._instances[record.source, record.seed] = min(draws, key=_precedence)
+            case ResultRecord() if record.id not in self._places:
+                if not record.environment:
+                    # The earlier formats say this only of the sweep, which stands before it.
+                    record = replace(record, environment=self._latest_environment)
                 self._places[record.id] = place
                 self._results[record.instance, record.call].append(record)
                 if record.status == RunStatus.OK:
@@ -103,29 +125,98 @@ class Store:
             case ConfirmationRecord():
                 attempts = (record, self._confirmations.get(record.result, record))
                 self._confirmations[record.result] = max(attempts, key=_decisiveness)
-            case AuditRecord():
-                if record.time >= self._audits.get(record.subject, record).time:
-                    self._audits[record.subject] = record
+            case FindingsRecord():
+                if record.time >= self._findings.get(record.subject, record).time:
+                    self._findings[record.subject] = record
             case DamageRecord():
                 self._known_damage.add((record.file, record.lines))
+
+    def _index_sweep(self, sweep: SweepRecord, folder: Path) -> None:
+        self._sweeps_in[folder].add(sweep.time)
+        if sweep.is_of_earlier_format:
+            said = (sweep.provenance[name] for name in ("versions", "revision", "machine"))
+            environment = EnvironmentRecord(sweep.time, *said)
+            self._environments[environment.id] = environment
+            self._latest_environment = environment.id
+        if self._sweeps.setdefault(sweep.time, sweep) is sweep:
+            for job in sweep.jobs:
+                self._reference_solvers.add(job.optimum.algorithm)
+                for call in (*job.calls, *job.optimum_by_scope.values()):
+                    if self._calls.setdefault(call.key, call) is call:
+                        # A new set, since another thread may be going through the old one.
+                        self._keys[call.meaning] = self._keys[call.meaning] | {call.key}
 
     @property
     def sweeps(self) -> list[SweepRecord]:
         """Oldest first."""
         return [self._sweeps[started] for started in sorted(self._sweeps)]
 
+    def sweeps_in(self, folder: Path) -> list[SweepRecord]:
+        return [sweep for sweep in self.sweeps if sweep.time in self._sweeps_in[folder]]
+
+    def call(self, key: str) -> Call | None:
+        """The call of a result, unless the record of its sweep is lost."""
+        return self._calls.get(key)
+
+    def environment(self, name: str) -> EnvironmentRecord | None:
+        return self._environments.get(name)
+
     def instance(self, source: str, seed: int) -> InstanceRecord | None:
         return self._instances.get((source, seed))
 
+    def attempts(self, instance: str, call: Call) -> list[ResultRecord]:
+        """The results that answer the call, and the failures under its time limit."""
+        return [
+            result
+            for key in self._keys.get(call.meaning) or (call.key,)
+            for result in self._results.get((instance, key), ())
+            if result.time_limit == call.time_limit or result.answers(call.time_limit)
+        ]
+
     def result(self, instance: str, call: Call) -> ResultRecord | None:
         """The result that answers the call, or else its latest failure."""
-        found = self._results.get((instance, call.key), ())
-        answers = [result for result in found if result.answers(call.time_limit)]
-        failures = [
-            r for r in found if r.status != RunStatus.OK and r.time_limit == call.time_limit
+        found = self.attempts(instance, call)
+        if len(found) < 2:
+            return found[0] if found else None
+        answers = [result for result in found if result.status == RunStatus.OK]
+        sound = [r for r in answers if not (r.is_withdrawn or self.is_refuted(call, r))]
+        return min(sound or answers or found, key=_precedence)
+
+    def optimum(self, instance: str, call: Call) -> ResultRecord | None:
+        """As `result`, but a proven optimum stands whatever code, limit or settings proved it."""
+        own = self.result(instance, call)
+        if call.algorithm not in self._reference_solvers:
+            return own
+        proofs = [
+            result
+            for result in self._solved.get(instance, ())
+            if result.upper_bound is not None
+            and (made := self._calls.get(result.call))
+            and (made.algorithm, made.scope) == (call.algorithm, call.scope)
+            and made.recomputations >= call.recomputations
+            and result.is_optimal
+            and not result.is_withdrawn
         ]
-        sound = [result for result in answers if not self.is_refuted(call, result)]
-        return min(sound or answers or failures, key=_precedence, default=None)
+        outcomes = {r.id: self.outcome(r.id) for r in proofs if not self.is_refuted(call, r)}
+        if sound := [r for r in proofs if outcomes.get(r.id, "") not in ("", Outcome.CONTRADICTED)]:
+            return max(sound, key=lambda r: (outcomes[r.id] == Outcome.CONFIRMED, r is own))
+        # A wrong proof stays in view until it has been tried again.
+        return own or next(iter(proofs), None)
+
+    def solved(self, instance: str) -> list[ResultRecord]:
+        """Every result of the instance that has a schedule."""
+        return self._solved.get(instance, [])
+
+    def results_of_sweeps(self) -> Iterator[ResultRecord]:
+        """The results with a schedule whose call and instance some sweep's record names."""
+        jobs = {(job.source, job.seeds) for sweep in self.sweeps for job in sweep.jobs}
+        drawn = (self.instance(source, seed) for source, seeds in jobs for seed in seeds)
+        for digest in {instance.digest for instance in drawn if instance}:
+            yield from (result for result in self.solved(digest) if result.call in self._calls)
+
+    def count_lost(self) -> int:
+        """The results with a schedule that no row can show, as their sweep's record is lost."""
+        return sum(map(len, self._solved.values())) - sum(1 for _ in self.results_of_sweeps())
 
     def results(self, instance: str, calls: Iterable[Call]) -> list[tuple[Call, ResultRecord]]:
         return [(call, result) for call in calls if (result := self.result(instance, call))]
@@ -154,8 +245,8 @@ class Store:
         second = self._confirmations.get(result)
         return second.outcome if second else None
 
-    def audit(self, subject: str) -> AuditRecord | None:
-        return self._audits.get(subject)
+    def findings(self, subject: str) -> FindingsRecord | None:
+        return self._findings.get(subject)
 
     def payload(self, key: str) -> str:
         """The instance file of a digest, or the solution file of a result's id."""

@@ -2,7 +2,6 @@
 
 import logging
 import os
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -12,13 +11,15 @@ from typing import Any
 import pandas as pd
 
 from experiments.claims.finding import FINDING_COLUMNS
-from experiments.store.cells import current_cells, replaced_rows
+from experiments.store import tables
 from experiments.store.index import FOLDER, Store
+from experiments.store.notes import announce_notes, lost_results
 from experiments.store.optima import StoredOptima
 from experiments.store.records import SweepRecord
-from experiments.store.results import measured_of, parameters_of, results_table
-from experiments.store.rows import Row, finished_rows, optima_of
+from experiments.store.rows import JudgedRow, judged_rows
+from experiments.store.selection import select_rows
 from experiments.store.study import Study, Sweep
+from experiments.store.tables import as_text
 from mwfs import InputError, Instance, Solution, check, formats
 
 _MOST_NAMED = 10
@@ -26,42 +27,45 @@ _MOST_NAMED = 10
 _notices = logging.getLogger("mwfs")
 
 
-def open_study(*folders: str | os.PathLike[str]) -> Study:
-    """The study in one folder, or those in several as one."""
+def open_study(*folders: str | os.PathLike[str], all_versions: bool = False) -> Study:
+    """The study in one folder, or those in several as one. Nothing is written.
+
+    `all_versions` keeps the rows that were run again with other code.
+    """
     if not folders or not all(isinstance(folder, str | os.PathLike) for folder in folders):
         raise InputError("name the folder of each study, as an argument of its own")
-    for folder in map(Path, folders):
-        if not (folder / FOLDER).is_dir():
-            problem = f"has no {FOLDER}/ folder" if folder.is_dir() else "is not a folder"
-            raise InputError(f"{folder} {problem}: name the output folder of `mwfs run`")
-    store = Store(*dict.fromkeys(Path(folder).resolve() for folder in folders))
+    paths = list(dict.fromkeys(Path(folder).resolve() for folder in folders))
+    store = Store(*paths)
     store.name_damage()
-    if len(store.folders) > 1:
-        _say_what_a_merge_replaces(store)
-    study = study_in(store)
+    for folder in map(Path, folders):
+        if not store.sweeps_in(folder.resolve()):
+            raise InputError(_why_no_study(folder))
+    study = study_in(store, all_versions)
     if study.results.empty:
         names = ", ".join(map(str, folders))
         raise InputError(f"there is no finished result in {names}: run its sweep again")
     return study
 
 
-def _say_what_a_merge_replaces(store: Store) -> None:
-    if count := replaced_rows(store.sweeps):
-        _notices.warning(
-            f"{count:,} row(s) were run again with another time_limit or threads: "
-            "the later run of each is shown"
+def _why_no_study(folder: Path) -> str:
+    if not folder.is_dir():
+        return f"{folder} is not a folder: name the output folder of `mwfs run`"
+    if lost := lost_results(Store(folder)):
+        return f"in {folder}, {lost}"
+    if any(folder.glob("results.*")):
+        return (
+            f"{folder} has tables, but no readable records in {FOLDER}/. Name the folders that "
+            f"they were made from, or bring back {FOLDER}/: git may have ignored its *.log files"
         )
+    problem = "no readable records in" if (folder / FOLDER).is_dir() else "no folder"
+    return f"{folder} has {problem} {FOLDER}/: name the output folder of `mwfs run`"
 
 
-def study_in(store: Store) -> Study:
-    cells, stale = current_cells(store.sweeps)
-    rows, unfinished = finished_rows(store, cells)
-    _say_what_is_left_out(rows, stale, unfinished, len(cells) - unfinished - len(rows))
-    configurations = {key: i for i, key in enumerate({r.cell.configuration: 0 for r in rows})}
-    rows.sort(key=lambda row: (configurations[row.cell.configuration], row.seed))
-    _say_which_code_is_mixed(rows)
-    optima = optima_of(store, rows)
-    by_id = {row.id: row for row in rows}
+def study_in(store: Store, all_versions: bool = False) -> Study:
+    selection = select_rows(store, all_versions)
+    judged = judged_rows(store, selection.rows)
+    optima = {each.instance.digest: each.optima for each in judged if each.optima}
+    by_id = {each.id: each.row for each in judged}
 
     @lru_cache(maxsize=4)
     def instance(digest: str) -> Instance:
@@ -76,40 +80,28 @@ def study_in(store: Store) -> Study:
         check(solved, found)
         return replace(found, complete=row.result.complete)
 
+    results, notes = tables.results_table(judged), announce_notes(store, selection, optima)
+    calls = (call for sweep in store.sweeps for job in sweep.jobs for call in job.calls)
+    results.attrs = {
+        "notes": list(notes),
+        "folders": list(map(str, store.folders)),
+        "versions": list(map(list, {(as_text(c.algorithm), c.version): 0 for c in calls})),
+    }
     return Study(
-        results_table(store, rows, optima),
-        pd.DataFrame(_findings(store, rows, optima), columns=FINDING_COLUMNS),
+        results,
+        pd.DataFrame(_findings(store, judged), columns=FINDING_COLUMNS),
         _claims(store.sweeps),
-        parameters_of(rows),
+        tuple(map(as_text, tables.parameters_of(selection.rows))),
         tuple(Sweep(**sweep.provenance) for sweep in store.sweeps),
         instance,
         solution,
-        measured_of(rows),
+        tables.measured_of(selection.rows),
         _wrong_bounds(optima),
+        notes,
+        tables.progress_table(judged),
+        tables.left_out_table(selection.left_out),
+        store,
     )
-
-
-def _say_what_is_left_out(rows: Iterable[Row], stale: int, unfinished: int, repeats: int) -> None:
-    unchecked = sum(row.is_solved and row.audit is None for row in rows)
-    for count, fate in (
-        (stale, "of earlier sweeps are left out: their code or input files have changed since"),
-        (unfinished, "are not finished: the command that asked for them resumes them"),
-        (unchecked, "have no verdict yet: the command that asked for them resumes them"),
-        (repeats, "repeat the instance of an earlier seed, and are counted once"),
-    ):
-        if count:
-            _notices.warning(f"{count:,} row(s) {fate}")
-
-
-def _say_which_code_is_mixed(rows: Iterable[Row]) -> None:
-    versions = defaultdict(set)
-    for cell in dict.fromkeys(row.cell for row in rows):
-        versions[cell.call.algorithm].add(cell.call.version)
-    if mixed := [name for name, found in versions.items() if len(found) > 1]:
-        _notices.warning(
-            f"the rows of {', '.join(mixed)} come from more than one version of the code: "
-            "repeat the earlier commands to bring all configurations up to date"
-        )
 
 
 def _wrong_bounds(optima: Mapping[str, StoredOptima]) -> dict[str, str]:
@@ -119,26 +111,23 @@ def _wrong_bounds(optima: Mapping[str, StoredOptima]) -> dict[str, str]:
         _notices.error(f"a bound on instance {digest} is wrong, and is not used: {fault}")
     if len(wrong) > _MOST_NAMED:
         _notices.error(f"so is a bound on each of {len(wrong) - _MOST_NAMED:,} more instances")
-    if count := sum(each.has_format_1_bound for each in optima.values()):
-        _notices.warning(
-            f"the optima of {count:,} instance(s) were stored by a release that could prove a "
-            "wrong one: repeat their `mwfs run` command to prove them again"
-        )
     return wrong
 
 
-def _findings(
-    store: Store, rows: Sequence[Row], optima: Mapping[str, StoredOptima]
-) -> Iterator[tuple[Any, ...]]:
-    for digest in dict.fromkeys(row.instance.digest for row in rows):
-        if audit := store.audit(digest):
-            yield from ((digest, "", "", *finding) for finding in audit.findings)
-    for row in rows:
-        if row.audit and row.audit.findings:
-            subject = (row.instance.digest, row.id, row.cell.call.algorithm)
-            yield from ((*subject, *finding) for finding in row.findings(optima[subject[0]]))
+def _findings(store: Store, judged: Sequence[JudgedRow]) -> Iterator[tuple[Any, ...]]:
+    def lines(subject: tuple[str, ...], findings: Iterable[list[Any]]) -> Iterator[tuple[Any, ...]]:
+        for claim, verdict, closeness, detail in findings:
+            yield *subject, as_text(claim), verdict, closeness, detail and as_text(detail)
+
+    for digest in dict.fromkeys(each.instance.digest for each in judged):
+        if verified := store.findings(digest):
+            yield from lines((digest, "", ""), verified.findings)
+    for each in judged:
+        if each.row.verified and each.row.verified.findings:
+            algorithm = as_text(each.row.cell.call.algorithm)
+            yield from lines((each.instance.digest, each.id, algorithm), each.findings())
 
 
 def _claims(sweeps: Iterable[SweepRecord]) -> pd.DataFrame:
-    latest = {claim[0]: claim for sweep in sweeps for claim in sweep.claims}
+    latest = {claim[0]: list(map(as_text, claim)) for sweep in sweeps for claim in sweep.claims}
     return pd.DataFrame(list(latest.values()), columns=["claim", "statement", "origin"])

@@ -5,8 +5,10 @@ A record counts once its line is whole and its checksum is right, which makes it
 """
 
 import base64
+import itertools
 import json
 import os
+import re
 import time
 import uuid
 import zlib
@@ -15,12 +17,24 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from experiments.store.records import KINDS, Record, record_from
+from experiments.store.records import (
+    KINDS,
+    EnvironmentRecord,
+    InstanceRecord,
+    Record,
+    SweepRecord,
+    record_from,
+)
 from mwfs import InputError
 
-FORMAT = "mwfs-store/2"
-_EARLIER_FORMATS = ("mwfs-store/1",)
-SUFFIX = ".log"
+FORMAT = "mwfs-store/3"
+_VERSIONS = {"mwfs-store/1": 1, "mwfs-store/2": 2, FORMAT: 3}
+SUFFIX, _EARLIER_SUFFIX = ".records", ".log"
+# The usual ignore files for Python and LaTeX would leave the earlier formats' files behind.
+_GITIGNORE = f"!*{_EARLIER_SUFFIX}\n!*{SUFFIX}\n*.lock\n.published\n"
+# Many rows depend on one such record, and a damaged line must not take them with it.
+_WRITTEN_TWICE = (SweepRecord, EnvironmentRecord, InstanceRecord)
+_RECORD_START = re.compile(rb'[0-9a-f]{8}\t\{"format":')
 _SECONDS_BETWEEN_SYNCS = 1.0
 _KIND_OF = {kind: name for name, kind in KINDS.items()}
 
@@ -31,18 +45,29 @@ class Place:
 
     file: Path
     offset: int
+    size: int
 
     def payload(self) -> str:
         with self.file.open("rb") as file:
             file.seek(self.offset)
-            parts = _parts(file.readline())
+            parts = _parts(file.read(self.size))
         if parts is None:
             raise InputError(f"{self.file} was damaged or replaced while it was in use")
-        return zlib.decompress(base64.b64decode(parts[1])).decode()
+        return zlib.decompress(base64.b64decode(parts[1])).decode(errors="surrogatepass")
 
 
 def packed(text: str) -> bytes:
-    return base64.b64encode(zlib.compress(text.encode(), 3))
+    return base64.b64encode(zlib.compress(text.encode(errors="surrogatepass"), 3))
+
+
+def files_in(folder: Path) -> list[Path]:
+    """The logs of a store's folder, oldest first."""
+    return sorted(file for file in folder.glob("*") if file.suffix in (SUFFIX, _EARLIER_SUFFIX))
+
+
+def keep_in_git(folder: Path) -> None:
+    if not (folder / ".gitignore").exists():
+        (folder / ".gitignore").write_text(_GITIGNORE)
 
 
 def _fields_of(record: Any) -> dict[str, Any]:
@@ -64,11 +89,12 @@ class Writer:
     def append(self, record: Record, payload: bytes) -> Place:
         header = {"format": FORMAT, "kind": _KIND_OF[type(record)]} | _fields_of(record)
         body = _ENCODER.encode(header).encode() + b"\t" + payload
-        line = memoryview(b"%08x\t%s\n" % (zlib.crc32(body), body))
+        line = b"%08x\t%s\n" % (zlib.crc32(body), body)
+        lines = memoryview(line * 2 if isinstance(record, _WRITTEN_TWICE) else line)
         try:
             written = 0
-            while written < len(line):
-                written += self._stream.write(line[written:])
+            while written < len(lines):
+                written += self._stream.write(lines[written:])
             if time.monotonic() > self._synced + _SECONDS_BETWEEN_SYNCS:
                 os.fsync(self._stream)
                 self._synced = time.monotonic()
@@ -77,8 +103,8 @@ class Writer:
             self._stream.truncate(self._size)
             self._stream.seek(self._size)
             raise OSError(error.errno, error.strerror, str(self.file)) from None
-        self._size += len(line)
-        return Place(self.file, self._size - len(line))
+        self._size += len(lines)
+        return Place(self.file, self._size - len(line), len(line))
 
     def close(self) -> None:
         with self._stream:
@@ -107,17 +133,33 @@ class Reader:
                 self._is_cut = not line.endswith(b"\n")
                 if self._is_cut:
                     break
-                place = Place(self.file, self._offset)
-                self._offset += len(line)
-                if parts := _parts(line):
-                    yield self._record(json.loads(parts[0])), place
-                else:
-                    self._bad_lines += 1
+                offset, self._offset = self._offset, self._offset + len(line)
+                if record := self._record(line):
+                    yield record, Place(self.file, offset, len(line))
+                    continue
+                self._bad_lines += 1
+                for start, end in _spans_within(line):
+                    if record := self._record(line[start:end]):
+                        yield record, Place(self.file, offset + start, end - start)
 
-    def _record(self, header: dict) -> Record:
-        if (version := header.pop("format")) not in (FORMAT, *_EARLIER_FORMATS):
-            raise InputError(f"{self.file} is in the format {version}: it needs a newer mwfs")
-        return record_from(header.pop("kind"), header)
+    def _record(self, line: bytes) -> Record | None:
+        """None if the line is damaged, or is no record although its checksum is right."""
+        if not (parts := _parts(line)):
+            return None
+        try:
+            header = json.loads(parts[0])
+            if (name := header.pop("format")) in _VERSIONS:
+                return record_from(_VERSIONS[name], header.pop("kind"), header)
+        except (ValueError, LookupError, TypeError, AttributeError):
+            return None
+        raise InputError(f"{self.file} is in the format {name}: it needs a newer mwfs")
+
+
+def _spans_within(line: bytes) -> Iterator[tuple[int, int]]:
+    """Where whole records may stand in a line that a lost or damaged line end has joined."""
+    starts = [found.start() for found in _RECORD_START.finditer(line)]
+    for start, end in itertools.pairwise([*starts, len(line)]):
+        yield from ((start, end), (start, end - 1))
 
 
 def _parts(line: bytes) -> tuple[bytes, bytes] | None:

@@ -22,21 +22,20 @@ class StoredOptima:
     intervals: Optima
     confirmed: tuple[Scope, ...]  # those whose optimum the second proofs alone establish
     wrong_bounds: Mapping[str, str]  # by result, why its upper bound is not used
-    has_format_1_bound: bool  # made before solvers' answers were checked
+    bounding: tuple[str, ...]  # the results whose upper bounds are used
+    has_withdrawn_bound: bool  # used only while there is no other of its scope
 
     @classmethod
     def of(cls, store: Store, instance: InstanceRecord, calls: Iterable[Call]) -> Self:
         """Upper bounds come from these calls, and lower ones from every checked schedule."""
         bounding, wrong = [], {}
-        for call, result in store.results(instance.digest, calls):
-            if result.upper_bound is None:
-                continue
+        for call, result in _with_bounds(store, instance, calls):
             if fault := _fault_of(store, call, result):
                 wrong[result.id] = fault
             else:
                 bounding.append((Scope(call.scope), result))
-        proven_again = {scope for scope, result in bounding if result.proof is not None}
-        bounding = [(s, r) for s, r in bounding if r.proof is not None or s not in proven_again]
+        proven_again = {scope for scope, result in bounding if not result.is_withdrawn}
+        bounding = [(s, r) for s, r in bounding if not r.is_withdrawn or s not in proven_again]
         twice = [(s, r) for s, r in bounding if store.outcome(r.id) == Outcome.CONFIRMED]
 
         totals = {scope: Fraction(instance.weights[scope]) for scope in Scope}
@@ -47,8 +46,20 @@ class StoredOptima:
             return optimum_intervals(totals, [OptimumBounds(Scope.ALL, lower, None), *uppers])
 
         confirmed = tuple(scope for scope, i in proved_by(twice).items() if i.lower == i.upper)
-        has_format_1_bound = any(result.proof is None for _, result in bounding)
-        return cls(proved_by(bounding), confirmed, wrong, has_format_1_bound)
+        used = tuple(result.id for _, result in bounding)
+        has_withdrawn_bound = any(result.is_withdrawn for _, result in bounding)
+        return cls(proved_by(bounding), confirmed, wrong, used, has_withdrawn_bound)
+
+
+def _with_bounds(
+    store: Store, instance: InstanceRecord, calls: Iterable[Call]
+) -> Iterable[tuple[Call, ResultRecord]]:
+    found = {}
+    for call in calls:
+        for result in (store.result(instance.digest, call), store.optimum(instance.digest, call)):
+            if result and result.upper_bound is not None:
+                found[result.id] = call, result
+    return found.values()
 
 
 def _fault_of(store: Store, call: Call, result: ResultRecord) -> str | None:

@@ -1,22 +1,20 @@
-"""The rows of a study: each stored result with its optimum and its claims."""
+"""The rows of a study: each stored result, and what is known of its instance."""
 
 import hashlib
-import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache
 from typing import Any
 
 from experiments.claims.finding import Verdict
+from experiments.claims.interval import Interval
 from experiments.execution.failures import RunStatus
-from experiments.plugins.fingerprints import fingerprint
 from experiments.store.cells import Cell
 from experiments.store.independence import content_hashes, network_ids
 from experiments.store.index import Store
 from experiments.store.optima import StoredOptima, optimum_calls
-from experiments.store.records import AuditRecord, Call, InstanceRecord, ResultRecord
+from experiments.store.records import Call, FindingsRecord, InstanceRecord, ResultRecord
 from mwfs import Scope, formats
 
 _AFTER_A_WRONG_BOUND = "a bound on this instance's optimum was wrong"
@@ -28,91 +26,92 @@ class Row:
     seed: int
     instance: InstanceRecord
     result: ResultRecord | None  # None if the instance could not be drawn
-    audit: AuditRecord | None
+    verified: FindingsRecord | None
+    namesakes: int = 0  # the rows before it in a merged study that would have its id
 
     @property
     def id(self) -> str:
         """The same on every machine, and with a letter first so that spreadsheets keep it."""
-        named = f"{self.cell.key} {self.seed} {self.instance.digest}".encode()
-        return "r" + hashlib.blake2b(named, digest_size=7).hexdigest()
+        named = f"{self.cell.name_in_row_ids} {self.seed} {self.instance.digest}"
+        text = (named + " " * self.namesakes).encode(errors="surrogatepass")
+        return "r" + hashlib.blake2b(text, digest_size=7).hexdigest()
+
+    @property
+    def key(self) -> tuple[str, int, str]:
+        return self.cell.key, self.seed, self.instance.digest
 
     @property
     def is_solved(self) -> bool:
         return self.result is not None and self.result.status == RunStatus.OK
 
-    def columns(self, optima: StoredOptima | None) -> dict[str, Any]:
-        scope, outcome = Scope(self.cell.call.scope), self.result or self.instance
-        columns = {
-            "row": self.id,
-            "instance": self.instance.digest,
-            "seed": self.seed,
-            "algorithm": self.cell.call.algorithm,
-            "scope": str(scope),
-            "scope_requests": self.instance.sizes.get(scope),
-            "status": str(outcome.status),
-            "message": outcome.message,
-        }
-        if self.result is None or optima is None:
-            return columns
-        optimum, bound = optima.intervals[scope], self.result.upper_bound
-        if fault := optima.wrong_bounds.get(self.result.id):
-            columns["message"], bound = fault, None
-        if self.result.printed:
-            columns["message"] = f"{outcome.message}\nIt printed: {self.result.printed}"
-        columns |= {
-            "upper_bound": None if bound is None else float(Fraction(bound)),
-            "complete": self.result.complete,
-            "seconds": self.result.seconds,
-            "opt_lower": float(optimum.lower),
-            "opt_upper": float(optimum.upper),
-            "proven": optimum.lower == optimum.upper,
-            "confirmed": scope in optima.confirmed,
-        }
-        if not self.is_solved:
-            return columns
-        weight = Fraction(self.result.weights[scope])
-        columns["weight"] = float(weight)
-        columns |= {f"extras.{name}": value for name, value in (self.result.extras or {}).items()}
-        if columns["scope_requests"]:
-            # Any one request fits, so the optimum of a scope that is not empty is positive.
-            for name, end in (("ratio_lower", optimum.lower), ("ratio_upper", optimum.upper)):
-                columns[name] = float(end / weight) if weight else math.inf
-        if self.audit and self.audit.failure:
-            message = f"its claims could not be checked: {self.audit.failure}"
-            return columns | {"verdict": str(Verdict.UNDECIDED), "message": message}
-        columns |= dict(self.audit.columns if self.audit else {})
-        if optima.wrong_bounds and columns.get("verdict") == Verdict.HOLDS:
-            columns["verdict"] = str(Verdict.UNDECIDED)
-        return columns
 
-    def findings(self, optima: StoredOptima) -> Iterable[list[Any]]:
+@dataclass(frozen=True, slots=True)
+class JudgedRow:
+    """A row beside all that the study knows of its instance. The columns are read from this."""
+
+    row: Row
+    id: str
+    store: Store
+    instance: InstanceRecord  # with the fields that earlier formats lack
+    network_id: str
+    optima: StoredOptima | None
+    optimum: Interval | None  # of the row's scope
+    weight: Fraction | None
+
+    @property
+    def fault(self) -> str | None:
+        """Why the row's own upper bound is not used."""
+        result = self.row.result
+        return self.optima.wrong_bounds.get(result.id) if self.optima and result else None
+
+    def trusted(self, verdict: str) -> str:
         """What held against a wrong bound is undecided. A violation rests on a schedule alone."""
-        for claim, verdict, closeness, detail in self.audit.findings if self.audit else ():
-            if optima.wrong_bounds and verdict == Verdict.HOLDS:
-                verdict, detail = str(Verdict.UNDECIDED), _AFTER_A_WRONG_BOUND
-            yield [claim, verdict, closeness, detail]
+        is_doubtful = self.optima and self.optima.wrong_bounds and verdict == Verdict.HOLDS
+        return str(Verdict.UNDECIDED) if is_doubtful else verdict
+
+    def findings(self) -> Iterator[list[Any]]:
+        for claim, verdict, closeness, detail in (
+            self.row.verified.findings if self.row.verified else ()
+        ):
+            trusted = self.trusted(verdict)
+            yield [
+                claim,
+                trusted,
+                closeness,
+                detail if trusted == verdict else _AFTER_A_WRONG_BOUND,
+            ]
+
+    def proof(self) -> ResultRecord | None:
+        """The reference solver's result that the row is compared with."""
+        if self.row.result is None:
+            return None
+        calls = optimum_calls(self.row.cell.job, self.instance)
+        call = next((call for call in calls if call.scope == self.row.cell.call.scope), calls[0])
+        return self.store.optimum(self.instance.digest, call)
 
 
-def finished_rows(store: Store, cells: Iterable[tuple[Cell, int]]) -> tuple[list[Row], int]:
-    """The rows that are stored, and how many are not. Seeds that draw one instance count once."""
+def judged_rows(store: Store, rows: Sequence[Row]) -> list[JudgedRow]:
+    drawn = {row.instance.digest: row.instance for row in rows if row.result}
+    instances = {digest: _completed(store, instance) for digest, instance in drawn.items()}
+    optima, networks = optima_of(store, rows), _networks_of(rows, instances)
 
-    @cache
-    def alike(cell: Cell) -> str:
-        """A size or a λ is the same whether a key gave it or the instance did."""
-        rest = {k: v for k, v in cell.columns.items() if k not in ("requests", "channels")}
-        return fingerprint(rest, cell.call.algorithm)
+    def judged(row: Row) -> JudgedRow:
+        if row.result is None:
+            return JudgedRow(row, row.id, store, row.instance, "", None, None, None)
+        digest, scope = row.instance.digest, Scope(row.cell.call.scope)
+        weight = Fraction(row.result.weights[scope]) if row.is_solved else None
+        known = instances[digest], networks[digest], optima[digest]
+        return JudgedRow(row, row.id, store, *known, optima[digest].intervals[scope], weight)
 
-    rows: dict[tuple[str, str | int], Row] = {}
-    unfinished = 0
-    for cell, seed in cells:
-        instance = store.instance(cell.job.source, seed)
-        result = store.result(instance.digest, cell.call) if instance else None
-        if instance is None or (instance.status == RunStatus.OK and result is None):
-            unfinished += 1
-        else:
-            row = Row(cell, seed, instance, result, store.audit(result.id) if result else None)
-            rows.setdefault((alike(cell), instance.digest) if result else (cell.key, seed), row)
-    return list(rows.values()), unfinished
+    return list(map(judged, rows))
+
+
+def _completed(store: Store, record: InstanceRecord) -> InstanceRecord:
+    if record.conflicts is not None:
+        return record
+    instance = formats.instance_from_json(store.payload(record.digest))
+    conflicts = len(instance.conflicts.indices) // 2
+    return replace(record, conflicts=conflicts, hashes=record.hashes or content_hashes(instance))
 
 
 def optima_of(store: Store, rows: Iterable[Row]) -> dict[str, StoredOptima]:
@@ -121,9 +120,10 @@ def optima_of(store: Store, rows: Iterable[Row]) -> dict[str, StoredOptima]:
     instances: dict[str, InstanceRecord] = {}
     seen: set[tuple[str, int]] = set()
     for row in rows:
-        if digest := row.instance.digest:
-            instances[digest], job = row.instance, row.cell.job
-            asked = [row.cell.call]
+        if row.result:
+            digest, job = row.instance.digest, row.cell.job
+            instances[digest] = row.instance
+            asked = [] if row.result.upper_bound is None else [row.cell.call]
             if (digest, id(job)) not in seen:
                 seen.add((digest, id(job)))
                 asked += optimum_calls(job, row.instance)
@@ -134,28 +134,15 @@ def optima_of(store: Store, rows: Iterable[Row]) -> dict[str, StoredOptima]:
     }
 
 
-def proof_seconds(store: Store, row: Row) -> dict[str, float]:
-    """Of the first and the second proof of the optimum that the row is compared with."""
-    if row.result is None:
-        return {}
-    calls = optimum_calls(row.cell.job, row.instance)
-    call = next((call for call in calls if call.scope == row.cell.call.scope), calls[0])
-    first = store.result(row.instance.digest, call)
-    second = first and store.confirmation(first.id)
-    seconds = {"opt_seconds": first, "confirm_seconds": second}
-    return {name: record.seconds for name, record in seconds.items() if record}
-
-
-def networks_of(store: Store, rows: Iterable[Row]) -> dict[str, str]:
+def _networks_of(rows: Iterable[Row], instances: dict[str, InstanceRecord]) -> dict[str, str]:
     """By digest, the id of the independent network that the instance belongs to."""
     shared: dict[str, set[Hashable]] = defaultdict(set)
-    for row in {(row.cell.job.source, row.seed): row for row in rows if row.result}.values():
+    for row in {(row.cell.job.source, row.key[1:]): row for row in rows if row.result}.values():
         keys, digest = row.cell.job.parameters, row.instance.digest
         if "network" in keys or "suite" in keys:
-            shared[digest].add((row.seed, keys.get("network.nodes"), keys.get("network.links")))
-            hashes = row.instance.hashes or [digest]
-        else:
-            text = "" if row.instance.hashes else store.payload(digest)
-            hashes = row.instance.hashes or content_hashes(formats.instance_from_json(text))
-        shared[digest] |= {hashes[0], *((row.seed, part) for part in hashes[1:])}
+            # By content, since two folders may know one file by two paths.
+            files = row.cell.job.inputs.values() if keys.get("network") == "file" else ()
+            shared[digest].add((row.seed, *files))
+        whole, *parts = instances[digest].hashes or [digest]
+        shared[digest] |= {whole, *((row.seed, "traffic", part) for part in parts)}
     return network_ids(shared)

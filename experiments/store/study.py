@@ -6,7 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from experiments.store.index import Store
 from mwfs import Instance, Solution
+
+PROGRESS_COLUMNS = ["row", "seconds", "weight", "upper_bound"]
+LEFT_OUT_COLUMNS = ["row", "folder", "algorithm", "code", "instance", "file", "seed", "reason"]
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,7 @@ class Sweep:
     versions: Mapping[str, str]  # Python, packages and solvers
     revision: str | None
     machine: Mapping[str, Any]
+    folder: str | None = None  # where the command ran
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,3 +51,10 @@ class Study:
     measured: tuple[str, ...] = ()
     # By instance, why a bound on its optimum is not used. Any entry makes a command exit with 1.
     wrong_bounds: Mapping[str, str] = field(default_factory=dict)
+    # Sentences that every report must carry. What the columns tell of a cell is not among them.
+    notes: tuple[str, ...] = ()
+    # The improvements within each run that has a schedule. The last of a row is its result.
+    progress: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=PROGRESS_COLUMNS))
+    # The stored rows that `results` lacks, each with the reason.
+    left_out: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=LEFT_OUT_COLUMNS))
+    store: Store = field(default_factory=Store)

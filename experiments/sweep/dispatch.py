@@ -13,22 +13,26 @@ from baselines.confirmation import Confirmation, Outcome
 from experiments.execution.failures import Failed
 from experiments.execution.limits import Limits, default_memory_limit
 from experiments.execution.machine import usable_cores
+from experiments.execution.optimum import Optima
 from experiments.execution.supervisor import Stopped, Supervisor
 from experiments.store.index import Store
 from experiments.store.records import (
-    AuditRecord,
     Call,
     ConfirmationRecord,
+    FindingsRecord,
     InstanceRecord,
     ResultRecord,
 )
 from experiments.sweep import worker_steps
 from experiments.sweep.jobs import Job
-from experiments.sweep.tasks import Task, solved, stamp_of, unaudited
+from experiments.sweep.provenance import environment_of
+from experiments.sweep.tasks import Task, claims_code, findings_inputs, unverified
 
 T = TypeVar("T")
 
 _SECONDS_BETWEEN_REFRESHES = 2.0
+# For a call of the function that a user gave as `bound`.
+_SECONDS_FOR_A_BOUND = 30.0
 
 
 def workers_that_fit(workers: int, threads: int) -> int:
@@ -54,11 +58,15 @@ def run_tasks(
     """`folder` is where relative paths start. `advance` is told of each finished row."""
     workers = min(workers, len(tasks))
     memory = default_memory_limit(workers)
+    environment = environment_of({id(job): job for task in tasks for job in task.jobs}.values())
+    if not store.environment(environment.id):
+        store.add(environment)
+    claims_code()  # Once, before the threads all ask for it.
     stop, waiting = threading.Event(), iter(tasks)
     with ThreadPoolExecutor(max(workers, 1)) as pool:
         try:
             runners = [
-                _TaskRunner(store, Supervisor(stop, folder), memory, advance)
+                _TaskRunner(store, Supervisor(stop, folder), memory, environment.id, advance)
                 for _ in range(workers)
             ]
             running = {pool.submit(runner.work, waiting) for runner in runners}
@@ -76,10 +84,15 @@ class _TaskRunner:
     """Does tasks one after another on one worker, in a thread of its own."""
 
     def __init__(
-        self, store: Store, supervisor: Supervisor, memory: int, advance: Callable[[int], None]
+        self,
+        store: Store,
+        supervisor: Supervisor,
+        memory: int,
+        environment: str,
+        advance: Callable[[int], None],
     ) -> None:
         self._store, self._supervisor = store, supervisor
-        self._memory, self._advance = memory, advance
+        self._memory, self._environment, self._advance = memory, environment, advance
         self._held = ""  # the digest of the worker's instance
         self._plugins: object = None
         self._seed = 0
@@ -98,16 +111,15 @@ class _TaskRunner:
         left, self._seed = task.missing_rows(self._store), task.seed
         if instance := task.instance(self._store) or self._draw(task):
             tried = set()
-            for job, call in task.calls(instance):
-                attempt = (call.key, call.time_limit)
-                if attempt not in tried and not solved(self._store, instance, call):
+            for job, call in task.missing_calls(self._store, instance):
+                if (attempt := (call.key, call.time_limit)) not in tried:
                     tried.add(attempt)
                     self._solve(job, instance, call)
                     if left > 1:
                         left -= 1
                         self._advance(1)
             self._confirm(task, instance)
-            self._audit(task, instance)
+            self._verify(task, instance)
         self._advance(left)
 
     def _draw(self, task: Task) -> InstanceRecord | None:
@@ -130,13 +142,13 @@ class _TaskRunner:
         try:
             self._prepare(job, instance)
             result, payload = self._call(job, worker_steps.solve, call, dependencies, timed=call)
-            result = replace(result, message="; ".join(self._warnings))
+            message = "; ".join(self._warnings)
         except Failed as failure:
             names = (uuid.uuid4().hex[:16], instance.digest, call.key, call.time_limit)
             outcome = (failure.status, failure.message, failure.seconds)
             result = ResultRecord(time.time(), *names, *outcome, printed=failure.printed)
-            payload = b""
-        self._store.add(result, payload)
+            payload, message = b"", failure.message
+        self._store.add(replace(result, message=message, environment=self._environment), payload)
 
     def _confirm(self, task: Task, instance: InstanceRecord) -> None:
         for job, call, result, limit in task.unconfirmed(self._store, instance):
@@ -150,26 +162,37 @@ class _TaskRunner:
             ending = (second.outcome, second.reason, list(second.solvers), second.seconds)
             self._store.add(ConfirmationRecord(time.time(), result.id, limit, *ending))
 
-    def _audit(self, task: Task, instance: InstanceRecord) -> None:
+    def _verify(self, task: Task, instance: InstanceRecord) -> None:
         optima = task.optima(self._store, instance)
-        stamp, heaviest = stamp_of(optima), self._store.best_result(instance.digest)
-        best = heaviest.id if heaviest else None
+        inputs = findings_inputs(optima)
         for job in task.jobs:
-            if not (subjects := unaudited(self._store, instance, job, stamp)):
-                continue
-            results = [subject for subject, made_by in subjects.items() if made_by]
-            try:
-                self._prepare(job, instance, [*results, *filter(None, [best])])
-                audits = self._call(job, worker_steps.audit, optima, best, subjects)
-            except Failed as failure:
-                audits = dict.fromkeys(subjects, failure)
-            for subject, audit in audits.items():
-                if isinstance(audit, Failed):
-                    # With no stamp, the next sweep tries again.
-                    record = AuditRecord(time.time(), subject, "", [], {}, audit.message)
+            subjects = unverified(self._store, instance, job, inputs)
+            for subject, found in self._findings(job, instance, optima, subjects).items():
+                if isinstance(found, Failed):
+                    # With no hash of the inputs, the next sweep tries again.
+                    record = FindingsRecord(time.time(), subject, "", [], {}, found.message)
                 else:
-                    record = AuditRecord(time.time(), subject, stamp, *audit)
+                    record = FindingsRecord(time.time(), subject, inputs, *found)
                 self._store.add(record)
+
+    def _findings(
+        self, job: Job, instance: InstanceRecord, optima: Optima, subjects: worker_steps.Subjects
+    ) -> dict[str, worker_steps.Findings | Failed]:
+        if not subjects:
+            return {}
+        heaviest = self._store.best_result(instance.digest)
+        best = heaviest.id if heaviest else None
+        results = [subject for subject, made_by in subjects.items() if made_by]
+        try:
+            self._prepare(job, instance, [*results, *filter(None, [best])])
+            arguments = optima, best, subjects
+            return self._call(job, worker_steps.verify, *arguments, seconds=_SECONDS_FOR_A_BOUND)
+        except Failed as failure:
+            if len(subjects) == 1:
+                return dict.fromkeys(subjects, failure)
+        # A user's bound that ends the worker must cost only its own claim.
+        alone = (self._findings(job, instance, optima, {s: subjects[s]}) for s in subjects)
+        return {subject: found for each in alone for subject, found in each.items()}
 
     def _prepare(self, job: Job, instance: InstanceRecord, results: Sequence[str] = ()) -> None:
         """Give the worker the plug-ins, the instance and these results, unless it holds them."""
@@ -184,7 +207,12 @@ class _TaskRunner:
             self._call(job, worker_steps.load_solutions, texts)
 
     def _call(
-        self, job: Job, function: Callable[..., T], *arguments: Any, timed: Call | None = None
+        self,
+        job: Job,
+        function: Callable[..., T],
+        *arguments: Any,
+        timed: Call | None = None,
+        seconds: float | None = None,
     ) -> T:
         label = f"{job.label_with(self._seed)} {timed.algorithm if timed else ''}".strip()
 
@@ -194,8 +222,8 @@ class _TaskRunner:
                 logging.getLogger("mwfs").warning(f"[{label}] {text}")
 
         limits = Limits(job.memory_limit or self._memory)
-        if timed:
-            limits = replace(limits, seconds=timed.time_limit)
+        if seconds := timed.time_limit if timed else seconds:
+            limits = replace(limits, seconds=seconds)
         try:
             return self._supervisor.call(function, *arguments, limits=limits, notify=notify)
         finally:

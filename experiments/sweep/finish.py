@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,14 +16,17 @@ from experiments.execution.waiting import waiting
 from experiments.plugins import fingerprints
 from experiments.reports.ledger.printing import print_ledger
 from experiments.reports.ledger.violations import save_violations
+from experiments.store import log
 from experiments.store.index import FOLDER, Store
 from experiments.store.loading import study_in
+from experiments.store.orphans import keep_orphaned_tables
 from experiments.store.study import Study
 from experiments.sweep.plan import SweepPlan
 from experiments.sweep.tasks import Task
+from mwfs.wording import printable
 
 _MOST_LISTED = 20
-_STAMP = ".published"
+_PUBLISHED = ".published"
 
 _notices = logging.getLogger("mwfs")
 
@@ -36,18 +39,24 @@ class _Failure:
 
 
 def write_reports(plan: SweepPlan, store: Store) -> int:
+    return finish_sweep(plan, store, Console())[1]
+
+
+def finish_sweep(plan: SweepPlan, store: Store, console: Console | None) -> tuple[Study, int]:
+    """The folder's study, and the exit code. Without a console, no table is printed."""
     # Of two sweeps that share the folder, the later to publish has seen all of the other's rows.
     with FileLock(plan.folder / FOLDER / "publishing.lock"):
         store.refresh()
         study = study_in(store)
         if not study.results.empty:
+            keep_orphaned_tables(plan.folder, store)
             save_violations(study, plan.folder)
             _publish(study, plan.folder, plan.figures)
     if not study.results.empty:
-        console = Console()
-        reports.print_summary(study, console)
-        console.print()
-        print_ledger(study, console, brief=True)
+        if console:
+            reports.print_summary(study, console)
+            console.print()
+            print_ledger(study, console, brief=True)
         _say_what_is_unconfirmed(study)
         if (earlier := len(study.results) - plan.rows) > 0:
             _notices.info(f"the tables include {earlier:,} rows of other sweeps in this folder")
@@ -55,7 +64,7 @@ def write_reports(plan: SweepPlan, store: Store) -> int:
     has_failures = _list_failures(plan, store)
     is_unfinished = any(task.missing_rows(store) for task in plan.tasks)
     is_violated = any(_has_violation(task, store) for task in plan.tasks)
-    return int(has_failures or is_unfinished or is_violated or bool(study.wrong_bounds))
+    return study, int(has_failures or is_unfinished or is_violated or bool(study.wrong_bounds))
 
 
 def _say_what_is_unconfirmed(study: Study) -> None:
@@ -69,23 +78,26 @@ def _say_what_is_unconfirmed(study: Study) -> None:
 
 
 def _publish(study: Study, folder: Path, figures: bool) -> None:
-    stamp, stored = folder / FOLDER / _STAMP, _sizes_and_times(folder / FOLDER, "*.log")
+    published, stored = (
+        folder / FOLDER / _PUBLISHED,
+        _sizes_and_times(log.files_in(folder / FOLDER)),
+    )
 
     def state() -> str:
-        written = [_sizes_and_times(folder, pattern) for pattern in ("*", "figures/*")]
+        written = [_sizes_and_times(folder.glob(pattern)) for pattern in ("*", "figures/*")]
         return fingerprints.fingerprint(
             len(study.results), stored, written, figures, fingerprints.of_package("experiments")
         )
 
     # Drawing takes seconds, which a repeated sweep should not.
-    if not stamp.exists() or stamp.read_bytes() != state().encode():
+    if not published.exists() or published.read_bytes() != state().encode():
         with waiting("writing the tables, the figures and the page"):
             reports.publish(study, folder, figures=figures)
-        stamp.write_text(state())
+        published.write_text(state())
 
 
-def _sizes_and_times(folder: Path, pattern: str) -> dict[str, tuple[int, int]]:
-    states = {path.name: path.stat() for path in folder.glob(pattern) if path.is_file()}
+def _sizes_and_times(paths: Iterable[Path]) -> dict[str, tuple[int, int]]:
+    states = {path.name: path.stat() for path in paths if path.is_file()}
     return {name: (state.st_size, state.st_mtime_ns) for name, state in states.items()}
 
 
@@ -106,7 +118,7 @@ def _list_failures(plan: SweepPlan, store: Store) -> bool:
     for _, failure in sorted(ranked, key=lambda pair: pair[0])[:_MOST_LISTED]:
         first, *others = places[failure]
         where = first + (f", and {len(others):,} more" if others else "")
-        _notices.error(f"  {failure.what} [{where}] {failure.status}: {failure.message}")
+        _notices.error(printable(f"  {failure.what} [{where}] {failure.status}: {failure.message}"))
     if len(places) > _MOST_LISTED:
         _notices.error("  the others are in the status and message columns of results.csv")
     return bool(places)
@@ -123,15 +135,19 @@ def _failures(task: Task, store: Store) -> Iterator[tuple[str, _Failure]]:
         )
         return
     subjects = {instance.digest: (first.label_with(task.seed), "the instance")}
-    for job, call in task.calls(instance):
-        if result := store.result(instance.digest, call):
-            what = call.algorithm if call in job.spec.calls else f"the optimum ({call.scope})"
+    rows = [(job, c.algorithm, store.result(instance.digest, c)) for job, c in task.row_calls()]
+    optima = [
+        (job, f"the optimum ({call.scope})", store.optimum(instance.digest, call))
+        for job, call in task.optimum_calls(instance)
+    ]
+    for job, what, result in (*rows, *optima):
+        if result:
             if result.id not in subjects and result.status != RunStatus.OK:
                 yield job.label_with(task.seed), _Failure(what, result.status, result.message)
             subjects.setdefault(result.id, (job.label_with(task.seed), what))
     for subject, (label, what) in subjects.items():
-        if (audit := store.audit(subject)) and audit.failure:
-            yield label, _Failure(f"the claims of {what}", RunStatus.ERROR, audit.failure)
+        if (verified := store.findings(subject)) and verified.failure:
+            yield label, _Failure(f"the claims of {what}", RunStatus.ERROR, verified.failure)
 
 
 def _has_violation(task: Task, store: Store) -> bool:
@@ -139,5 +155,5 @@ def _has_violation(task: Task, store: Store) -> bool:
         return False
     calls = [call for job in task.jobs for call in job.spec.calls]
     subjects = [instance.digest, *(r.id for _, r in store.results(instance.digest, calls))]
-    audits = filter(None, map(store.audit, subjects))
-    return any(verdict == Verdict.VIOLATED for a in audits for _, verdict, *_ in a.findings)
+    findings = filter(None, map(store.findings, subjects))
+    return any(verdict == Verdict.VIOLATED for a in findings for _, verdict, *_ in a.findings)

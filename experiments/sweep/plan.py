@@ -56,7 +56,7 @@ def without_repeats(jobs: Iterable[Job]) -> Iterator[Job]:
         spec, calls = job.spec, []
         shared = spec.source, spec.seeds, spec.optimum.time_limit, spec.confirm_time_limit
         for call in spec.calls:
-            if (asked := (Cell(spec, call).key, call.code, shared)) not in seen:
+            if (asked := (Cell(spec, call).key, shared)) not in seen:
                 seen.add(asked)
                 calls.append(call)
         if calls:

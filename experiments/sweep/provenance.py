@@ -1,31 +1,46 @@
 """What a study records about the command, the code and the machine that made it."""
 
 import json
+import os
 import platform
 import subprocess
+import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from experiments.execution.machine import usable_cores, usable_memory
-from experiments.plugins import fingerprints
+from experiments.plugins import fingerprints, loading
+from experiments.store.records import EnvironmentRecord
+from experiments.sweep.jobs import Job
 
 _PACKAGES = ("mwfs", *fingerprints.NUMERIC_LIBRARIES, "pandas", "hydra-core")
 
 
-def provenance(command: str, configs: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+def provenance(
+    command: str, configs: Iterable[Mapping[str, Any]], environment: EnvironmentRecord
+) -> dict[str, Any]:
     """The fields of `study.Sweep`."""
     return {
         "started": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
         "command": command,
         "configs": list(configs),
-        "versions": versions(),
-        "revision": revision(),
-        "machine": machine(),
+        "versions": environment.versions,
+        "revision": environment.revision,
+        "machine": environment.machine,
+        "folder": os.getcwd(),
     }
+
+
+def environment_of(jobs: Iterable[Job]) -> EnvironmentRecord:
+    """This process's, with the libraries that the users' code of these jobs imports."""
+    files = {file for job in jobs for file in (*dict(job.plugins), *job.spec.code_files)}
+    libraries = versions() | loading.library_versions(sorted(filter(os.path.isfile, files)))
+    return EnvironmentRecord(time.time(), libraries, revision(), machine())
 
 
 def versions() -> dict[str, str]:
@@ -33,6 +48,7 @@ def versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {k: v for k, v in installed.items() if v}
 
 
+@cache
 def revision() -> str:
     """The git commit of this code, or failing that, a hash of its source."""
     root = Path(__file__).parents[2]

@@ -2,16 +2,19 @@
 
 import logging
 import time
+from dataclasses import asdict
 from pathlib import Path
 
 from experiments.execution.waiting import waiting
-from experiments.store.index import Store
+from experiments.store import log
+from experiments.store.index import FOLDER, Store
 from experiments.store.records import SweepRecord
 from experiments.sweep.dispatch import run_tasks, workers_that_fit
 from experiments.sweep.launching import LaunchFailed, launch
 from experiments.sweep.plan import SweepPlan
 from experiments.sweep.progress import showing_progress
-from experiments.sweep.provenance import provenance
+from experiments.sweep.provenance import environment_of, provenance
+from mwfs import Settings
 
 _notices = logging.getLogger("mwfs")
 
@@ -33,6 +36,7 @@ def work_left(plan: SweepPlan, store: Store) -> str:
 def run_sweep(plan: SweepPlan, store: Store) -> None:
     pending = [task for task in plan.tasks if not task.is_done(store)]
     _record(plan, store, has_work=bool(pending))
+    log.keep_in_git(plan.folder / FOLDER)
     store.name_damage(once=True)
     stored = plan.rows - sum(task.missing_rows(store) for task in pending)
     if stored:
@@ -59,14 +63,19 @@ def run_sweep(plan: SweepPlan, store: Store) -> None:
 
 
 def _record(plan: SweepPlan, store: Store, has_work: bool) -> None:
+    earlier = store.sweeps
     record = SweepRecord(
-        time.time(),
+        # Sweeps are read in the order of their times, and another machine's clock may be ahead.
+        max([time.time(), *(sweep.time + 0.001 for sweep in earlier)]),
         tuple(job.spec for job in plan.jobs),
         [[claim.name, claim.statement, claim.origin] for claim in plan.claims],
-        provenance(plan.command, plan.configs),
+        provenance(plan.command, plan.configs, environment_of(plan.jobs)),
+        [sweep.time for sweep in earlier],
+        asdict(Settings()),
     )
-    for last in store.sweeps[-1:]:
+    for last in earlier[-1:]:
         is_repeat = {**last.provenance, "started": ""} == {**record.provenance, "started": ""}
-        if last.jobs == record.jobs and (is_repeat or not has_work):
+        is_settled = all(map(last.came_after, earlier[:-1]))
+        if last.jobs == record.jobs and is_settled and (is_repeat or not has_work):
             return
     store.add(record)

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 
 from baselines.confirmation import Outcome
+from experiments.claims import MeasuredInstance, verify_instance
 from experiments.execution.failures import RunStatus
+from experiments.execution.one_instance import audit_run
 from experiments.execution.optimum import Optima
-from experiments.plugins import fingerprints
+from experiments.plugins import code_hash, fingerprints
 from experiments.store.index import Store
 from experiments.store.optima import StoredOptima, optimum_calls
 from experiments.store.records import Call, InstanceRecord, ResultRecord
 from experiments.sweep.jobs import Job
+from experiments.sweep.worker_steps import Subjects
 from mwfs import Scope
 
 
@@ -30,15 +32,23 @@ class Task:
         record = store.instance(self.jobs[0].spec.source, self.seed)
         return record if record and record.status == RunStatus.OK else None
 
-    def calls(self, instance: InstanceRecord) -> Iterator[tuple[Job, Call]]:
+    def row_calls(self) -> Iterator[tuple[Job, Call]]:
+        return ((job, call) for job in self.jobs for call in job.spec.calls)
+
+    def optimum_calls(self, instance: InstanceRecord) -> Iterator[tuple[Job, Call]]:
+        return ((job, call) for job in self.jobs for call in optimum_calls(job.spec, instance))
+
+    def missing_calls(self, store: Store, instance: InstanceRecord) -> Iterator[tuple[Job, Call]]:
         """The rows first: they are mostly quick, and the optimum may take its whole limit."""
-        for job in self.jobs:
-            yield from ((job, call) for call in job.spec.calls)
-        for job in self.jobs:
-            yield from ((job, call) for call in optimum_calls(job.spec, instance))
+        for job, call in self.row_calls():
+            if not _sound(store, call, store.result(instance.digest, call)):
+                yield job, call
+        for job, call in self.optimum_calls(instance):
+            if not _optimum(store, instance, call):
+                yield job, call
 
     def optima(self, store: Store, instance: InstanceRecord) -> Optima:
-        calls = (call for _, call in self.calls(instance))
+        calls = (call for _, call in (*self.row_calls(), *self.optimum_calls(instance)))
         return StoredOptima.of(store, instance, calls).intervals
 
     def unconfirmed(
@@ -49,8 +59,8 @@ class Task:
             if (limit := job.spec.confirm_time_limit) is None:
                 continue
             for call in optimum_calls(job.spec, instance):
-                result = solved(store, instance, call)
-                if result and _is_optimal(result):
+                result = _optimum(store, instance, call)
+                if result and result.is_optimal:
                     last = store.confirmation(result.id)
                     if not last or (last.outcome == Outcome.UNDECIDED and last.time_limit < limit):
                         yield job, call, result, limit
@@ -58,13 +68,13 @@ class Task:
     def missing_rows(self, store: Store) -> int:
         if not (instance := self.instance(store)):
             return self.rows
-        calls = [call for job in self.jobs for call in job.spec.calls]
-        return sum(not solved(store, instance, call) for call in calls)
+        calls = (call for _, call in self.row_calls())
+        return sum(not _sound(store, call, store.result(instance.digest, call)) for call in calls)
 
     def most_seconds(self, store: Store) -> float:
         """The time limits of the missing calls, together."""
         if instance := self.instance(store):
-            calls = [call for _, call in self.calls(instance) if not solved(store, instance, call)]
+            calls = [call for _, call in self.missing_calls(store, instance)]
         else:
             calls = [call for job in self.jobs for call in job.spec.calls]
             scopes = {Scope.ALL, *(Scope(call.scope) for call in calls)}
@@ -73,12 +83,12 @@ class Task:
 
     def is_done(self, store: Store) -> bool:
         instance = self.instance(store)
-        if not instance or not all(solved(store, instance, c) for _, c in self.calls(instance)):
+        if not instance or any(self.missing_calls(store, instance)):
             return False
         if any(self.unconfirmed(store, instance)):
             return False
-        stamp = stamp_of(self.optima(store, instance))
-        return not any(unaudited(store, instance, job, stamp) for job in self.jobs)
+        inputs = findings_inputs(self.optima(store, instance))
+        return not any(unverified(store, instance, job, inputs) for job in self.jobs)
 
 
 def tasks_of(jobs: Iterable[Job]) -> list[Task]:
@@ -91,30 +101,35 @@ def tasks_of(jobs: Iterable[Job]) -> list[Task]:
     return sorted(tasks, key=lambda task: task.seed)
 
 
-def solved(store: Store, instance: InstanceRecord, call: Call) -> ResultRecord | None:
-    """The stored answer, unless it failed or a checked schedule beats its bound."""
-    result = store.result(instance.digest, call)
-    is_sound = result and result.status == RunStatus.OK and not store.is_refuted(call, result)
-    return result if is_sound else None
+def _sound(store: Store, call: Call, result: ResultRecord | None) -> ResultRecord | None:
+    """The result, unless it failed, or its bound was withdrawn or beaten by a checked schedule."""
+    if result is None or result.status != RunStatus.OK:
+        return None
+    return None if result.is_withdrawn or store.is_refuted(call, result) else result
 
 
-def _is_optimal(result: ResultRecord) -> bool:
-    bound = result.upper_bound
-    return bound is not None and Fraction(bound) == Fraction(result.weights[Scope.ALL])
+def _optimum(store: Store, instance: InstanceRecord, call: Call) -> ResultRecord | None:
+    """A proof that was contradicted is tried again once the solver has changed."""
+    result = _sound(store, call, store.optimum(instance.digest, call))
+    if result and store.outcome(result.id) == Outcome.CONTRADICTED:
+        return result if result is store.result(instance.digest, call) else None
+    return result
 
 
-def stamp_of(optima: Optima) -> str:
-    code = fingerprints.of_package("experiments.claims"), fingerprints.of_built_in_code()
-    return fingerprints.fingerprint(code, [(i.lower, i.upper) for i in optima.values()])
+def claims_code() -> str:
+    return code_hash.of_definitions(verify_instance, audit_run, MeasuredInstance)
 
 
-def unaudited(
-    store: Store, instance: InstanceRecord, job: Job, stamp: str
-) -> dict[str, tuple[Call, str] | None]:
-    """The subjects whose claims are not checked against these optima."""
-    subjects: dict[str, tuple[Call, str] | None] = {instance.digest: None}
+def findings_inputs(optima: Optima) -> str:
+    """A hash of what findings depend on, besides their subject."""
+    return fingerprints.fingerprint(claims_code(), [(i.lower, i.upper) for i in optima.values()])
+
+
+def unverified(store: Store, instance: InstanceRecord, job: Job, inputs: str) -> Subjects:
+    """Those that have no findings from these inputs."""
+    subjects: Subjects = {instance.digest: None}
     for call, result in store.results(instance.digest, job.spec.calls):
         if result.status == RunStatus.OK:
-            subjects[result.id] = call, result.handed
-    audits = {subject: store.audit(subject) for subject in subjects}
-    return {s: subjects[s] for s, audit in audits.items() if not audit or audit.stamp != stamp}
+            subjects[result.id] = call, result.reordered
+    stored = {subject: store.findings(subject) for subject in subjects}
+    return {s: subjects[s] for s, each in stored.items() if not each or each.inputs_hash != inputs}

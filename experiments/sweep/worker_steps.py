@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from baselines.confirmation import Confirmation
-from experiments.claims import Evidence, Finding, audit_instance
+from experiments.claims import Finding, MeasuredInstance, verify_instance
 from experiments.execution.confirmation import confirm_optimum
 from experiments.execution.failures import Failed, RunStatus, failure_of
 from experiments.execution.limits import limited
@@ -24,7 +24,9 @@ from experiments.store.records import Call, InstanceRecord, ResultRecord
 from mwfs import Algorithm, InputError, Instance, Scope, Settings, Solution, formats
 
 Plugins = tuple[tuple[str, str], ...]
-Findings = tuple[list[list[Any]], dict[str, Any]]  # as an `AuditRecord` has them, and its columns
+Findings = tuple[list[list[Any]], dict[str, Any]]  # as a `FindingsRecord` has them, and its columns
+# A result's id, with its call and its `reordered`; or the digest of the instance, with None.
+Subjects = dict[str, tuple[Call, str] | None]
 
 
 @dataclass
@@ -33,7 +35,7 @@ class _State:
     algorithms: dict[str, Algorithm] = field(default_factory=dict)
     loaded: dict[Plugins, dict[str, Algorithm]] = field(default_factory=dict)
     solutions: dict[str, Solution] = field(default_factory=dict)  # by result
-    handed: dict[str, Instance] = field(default_factory=dict)  # by digest
+    reordered: dict[str, Instance] = field(default_factory=dict)  # by digest
     warm: set[str] = field(default_factory=set)
 
 
@@ -62,6 +64,7 @@ def draw(source: InstanceSource, key: str, seed: int) -> tuple[InstanceRecord, b
         _as_text(weights_by_scope(instance, instance.members(Scope.ALL))),
         instance.channels,
         content_hashes(instance),
+        len(instance.conflicts.indices) // 2,
     )
     return record, packed(formats.instance_to_json(instance))
 
@@ -71,7 +74,7 @@ def load(text: str) -> None:
 
 
 def _hold(instance: Instance) -> Instance:
-    _held.instance, _held.solutions, _held.handed = instance, {}, {"": instance}
+    _held.instance, _held.solutions, _held.reordered = instance, {}, {"": instance}
     # These are the algorithms' input. The first to ask for one must not be charged for it.
     for scope in Scope:
         scoped = instance.restricted(scope)
@@ -87,6 +90,7 @@ def solve(call: Call, dependencies: Mapping[str, str]) -> tuple[ResultRecord, by
         run = run_algorithm(algorithm, instance, _settings(call))
     _check_unchanged(dependencies)
     solution, bounds = run.solution, OptimumBounds.of(instance, run.solution)
+    is_result_alone = all(point.seconds == solution.seconds for point in solution.progress)
     result = ResultRecord(
         time.time(),
         uuid.uuid4().hex[:16],
@@ -101,9 +105,11 @@ def solve(call: Call, dependencies: Mapping[str, str]) -> tuple[ResultRecord, by
         None if bounds.upper is None else str(bounds.upper),
         list(solution.proof),
         solution.extras or None,
-        handed="" if run.instance is instance else run.instance.digest,
+        reordered="" if run.instance is instance else run.instance.digest,
+        cut_short=bool(solution.cut_short),
+        progress=None if is_result_alone else list(map(list, solution.progress)),
     )
-    _held.solutions[result.id], _held.handed[result.handed] = solution, run.instance
+    _held.solutions[result.id], _held.reordered[result.reordered] = solution, run.instance
     return result, packed(formats.solution_to_json(instance, solution))
 
 
@@ -149,36 +155,34 @@ def confirm(call: Call, result: str, time_limit: float) -> Confirmation:
     return confirm_optimum(_held.instance, _held.solutions[result], _settings(call), time_limit)
 
 
-def audit(
-    optima: Optima, best: str | None, subjects: Mapping[str, tuple[Call, str] | None]
-) -> dict[str, Findings | Failed]:
-    """A subject is a result, with its call and what that was handed, or else the instance."""
+def verify(optima: Optima, best: str | None, subjects: Subjects) -> dict[str, Findings | Failed]:
+    """Judge the claims about each subject. `best` is the heaviest result."""
     feasible = _held.solutions[best].selected if best else _held.instance.members(Scope.ALL)[:0]
-    evidence = Evidence(_held.instance, optima, feasible)
-    audits: dict[str, Findings | Failed] = {}
+    measured = MeasuredInstance(_held.instance, optima, feasible)
+    findings: dict[str, Findings | Failed] = {}
     for subject, made_by in subjects.items():
         try:
             if made_by is None:
-                audits[subject] = _listed(audit_instance(evidence)), {}
+                findings[subject] = _listed(verify_instance(measured)), {}
             else:
-                audits[subject] = _audit_result(evidence, subject, *made_by)
+                findings[subject] = _verify_result(measured, subject, *made_by)
         except Exception as error:
-            audits[subject] = failure_of(error)
-    return audits
+            findings[subject] = failure_of(error)
+    return findings
 
 
-def _audit_result(evidence: Evidence, result: str, call: Call, handed: str) -> Findings:
+def _verify_result(measured: MeasuredInstance, result: str, call: Call, reordered: str) -> Findings:
     algorithm = _algorithm(call)
-    if handed not in _held.handed:
+    if reordered not in _held.reordered:
         again = algorithm.prepare(_held.instance, _settings(call))
-        if again.digest != handed:
+        if again.digest != reordered:
             raise InputError(
                 "its own ordering or orientation differs from run to run, so its μ is lost: "
                 f"add recompute=[{algorithm.name}]"
             )
-        _held.handed[handed] = again
+        _held.reordered[reordered] = again
     judged = audit_run(
-        evidence, algorithm, AlgorithmRun(_held.solutions[result], _held.handed[handed])
+        measured, algorithm, AlgorithmRun(_held.solutions[result], _held.reordered[reordered])
     )
     columns = {name: value for name, value in vars(judged).items() if name != "findings"}
     return _listed(list(judged.findings)), columns

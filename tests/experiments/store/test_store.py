@@ -6,10 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from experiments.store import log
-from experiments.store.cells import current_cells, replaced_rows
 from experiments.store.index import Store
 from experiments.store.optima import StoredOptima
-from experiments.store.records import Call, InstanceRecord, JobSpec, ResultRecord, SweepRecord
+from experiments.store.records import Call, InstanceRecord, ResultRecord
 from mwfs import InputError
 
 CALL = Call("exact", "all", "code", {}, 10.0)
@@ -20,7 +19,7 @@ INSTANCE = InstanceRecord(0.0, "source", 0, "ok", "", "digest", dict.fromkeys(WE
 def result(name="r", light=1, heavy=2, bound=None, **changes):
     weights = {"all": str(light + heavy), "light": str(light), "heavy": str(heavy)}
     made = ResultRecord(1.0, name, "digest", CALL.key, 10.0, "ok", "", 2.0, False, weights, bound)
-    return replace(made, **changes)
+    return replace(made, environment="here", **changes)
 
 
 def stored(folder, *records):
@@ -41,8 +40,7 @@ def test_damage_never_changes_a_record_and_spares_the_others(tmp_path_factory, d
     file.write_bytes(content)
     store = Store(folder)
     found = [r for record in records if (r := store.result(record.instance, CALL))]
-    # A damaged line end joins two records.
-    assert len(found) in (3, 4) or content.endswith(b"\r")
+    assert len(found) >= 4
     assert all(r in records and store.payload(r.id) == f"payload\tof\n{r.id} é" for r in found)
 
 
@@ -56,7 +54,7 @@ def test_a_newer_format_is_refused(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("complete", "limit", "is_reused"),
-    [(True, 99, True), (True, 1, False), (False, 10, True), (False, 99, False)],
+    [(True, 99, True), (True, 9, True), (True, 3, False), (False, 10, True), (False, 99, False)],
 )
 def test_what_answers_a_time_limit(tmp_path, complete, limit, is_reused):
     store = stored(tmp_path, result(complete=complete))
@@ -82,37 +80,10 @@ def test_results_bound_each_others_scopes(tmp_path):
     assert StoredOptima.of(store, INSTANCE, []).intervals["all"].upper == Fraction(30)
 
 
-def test_a_bound_of_format_1_gives_way_to_a_newer_one(tmp_path):
+def test_a_withdrawn_bound_gives_way_to_a_newer_one(tmp_path):
     newer = replace(CALL, code="newer")
     again = result("new", 3, 9, "14", call=newer.key, proof=[])
-    store = stored(tmp_path, result("old", 3, 9, "12"), again)
+    store = stored(tmp_path, result("old", 3, 9, "12", proof_revision=1), again)
     alone, both = (StoredOptima.of(store, INSTANCE, calls) for calls in ([CALL], [CALL, newer]))
-    assert (alone.intervals["all"].upper, alone.has_format_1_bound) == (12, True)
-    assert (both.intervals["all"].upper, both.has_format_1_bound) == (14, False)
-
-
-def sweep(seeds, *limits, code="code"):
-    requests = [
-        JobSpec({}, {"seed": 0, "time_limit": t}, "s", 0, seeds, (replace(CALL, code=code),), CALL)
-        for t in limits
-    ]
-    return SweepRecord(0.0, tuple(requests), [], {})
-
-
-@pytest.mark.parametrize(
-    ("sweeps", "shown", "stale"),
-    [
-        ([sweep(2, 1), sweep(1, 1)], [(0, 1), (1, 1)], 0),
-        ([sweep(1, 1, 5)], [(0, 1), (0, 5)], 0),
-        ([sweep(2, 1), sweep(1, 5)], [(0, 5), (1, 1)], 0),
-        ([sweep(3, 1), sweep(1, 1, code="edited")], [(0, 1)], 2),
-    ],
-)
-def test_the_latest_sweep_decides_each_seed(sweeps, shown, stale):
-    cells, left_out = current_cells(sweeps)
-    assert [(seed, cell.columns["time_limit"]) for cell, seed in cells] == shown
-    assert left_out == stale
-
-
-def test_rows_that_another_time_limit_replaces_are_counted():
-    assert replaced_rows([sweep(3, 1), sweep(2, 5), sweep(2, 5)]) == 2
+    assert (alone.intervals["all"].upper, alone.has_withdrawn_bound) == (12, True)
+    assert (both.intervals["all"].upper, both.has_withdrawn_bound) == (14, False)

@@ -32,7 +32,7 @@ def test_a_launcher_gives_one_whole_study(tmp_path, command, in_process, launche
     assert "picky [channels=1 seed=0, and 1 more] error: ZeroDivisionError" in done.stderr
     assert "HYDRA" not in done.stdout
     # One file from the command itself, and one from each job.
-    assert len(list((tmp_path / "out/store").glob("*.log"))) == 3
+    assert len(list((tmp_path / "out/store").glob("*.records"))) == 3
     results = load_study("out")
     assert list(results["status"]) == ["ok", "error"] * 2 + ["ok"] * 4
     assert results["proven"].all()

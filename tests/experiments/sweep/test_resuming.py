@@ -111,7 +111,7 @@ def test_a_damaged_file_is_named_and_only_its_loss_is_recomputed(tmp_path, in_pr
     in_process(*sweep)
     before = load_study("out").drop(columns="seconds")
     take_notes(tmp_path)
-    (file,) = (tmp_path / "out/store").glob("*.log")
+    (file,) = (tmp_path / "out/store").glob("*.records")
     file.write_bytes(file.read_bytes().replace(b'"kind":"result"', b'"kind":"resulT"', 1)[:-9])
 
     assert file.name in in_process(*sweep).stderr

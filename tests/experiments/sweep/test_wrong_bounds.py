@@ -21,7 +21,7 @@ SWEEP = ("run", *SMALL, "seeds=2", "algorithms=[light_ordering,general_ordering,
 
 def rewrite(folder, change):
     """Store what `change` makes of each record, in place of the record."""
-    files = sorted((folder / "store").glob("*.log"))
+    files = sorted((folder / "store").glob("*.records"))
     with Store(folder) as store:
         for file in files:
             for record, place in log.Reader(file).new_records():
@@ -31,7 +31,7 @@ def rewrite(folder, change):
 
 
 def records(folder, kind):
-    files = (folder / "store").glob("*.log")
+    files = (folder / "store").glob("*.records")
     return [r for file in files for r, _ in log.Reader(file).new_records() if isinstance(r, kind)]
 
 

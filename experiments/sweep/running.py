@@ -1,1 +1,0 @@
-from experiments.sweep.start import run_sweep, work_left  # noqa: F401

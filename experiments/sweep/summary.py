@@ -1,1 +1,0 @@
-from experiments.sweep.finish import write_reports  # noqa: F401
