@@ -45,11 +45,9 @@ def test_damage_never_changes_a_record_and_spares_the_others(tmp_path_factory, d
 
 
 def test_a_newer_format_is_refused(tmp_path, monkeypatch):
-    with monkeypatch.context() as newer:
-        newer.setattr(log, "FORMAT", "mwfs-store/99")
-        stored(tmp_path, result())
+    monkeypatch.setattr(log, "FORMAT", "mwfs-store/99")
     with pytest.raises(InputError, match="needs a newer mwfs"):
-        Store(tmp_path)
+        stored(tmp_path, result())
 
 
 @pytest.mark.parametrize(
