@@ -1,6 +1,8 @@
 """The conflict graph, stored sparse."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -49,20 +51,32 @@ class ConflictGraph(FrozenArrays):
         return cls(indptr, indices, primary)
 
     @classmethod
+    def from_search(cls, n: int, usual: int, search: Callable[[Array, Array, Array], int]) -> Self:
+        """The rows that `search(codes, starts, sizes)` writes while `codes` has room.
+
+        It returns their total length, or any lower bound on it that is past the limit. If room
+        for the `usual` total is too little, the first pass only counts, and a second has enough.
+        """
+        starts, sizes = np.empty(n, np.int32), np.empty(n, np.int32)
+        room, entries = -1, min(usual, 2 * limits.MAX_CONFLICT_PAIRS)
+        while entries > room:
+            room, codes = entries, np.empty(entries, np.int32)
+            entries = search(codes, starts, sizes)
+            limits.refuse_above((entries + 1) // 2, limits.MAX_CONFLICT_PAIRS, "conflicting pairs")
+        del search  # With it goes the index that it holds.
+        return cls.from_rows(codes, starts, sizes)
+
+    @classmethod
     def from_pairs(cls, endpoints: Array, pairs: Array) -> Self:
         """The listed pairs, in any order and with repeats, and all that share an endpoint."""
         n, most = len(endpoints), 2 * limits.MAX_CONFLICT_PAIRS
         nodes, listed = (np.asarray(a, np.int32).ravel() for a in (endpoints, pairs))
-        at_nodes = _grouped(nodes, int(nodes.max(initial=0)) + 1, partners=False)
-        in_pairs = _grouped(listed, n, partners=True)
-        starts, sizes = np.empty(n, np.int32), np.empty(n, np.int32)
-        room, entries = -1, min(len(listed) + 8 * n, most)
-        while entries > room:
-            room, codes = entries, np.empty(entries, np.int32)
-            entries = _merge(frozen(nodes), *at_nodes, *in_pairs, most, codes, starts, sizes)
-            limits.refuse_above((entries + 1) // 2, limits.MAX_CONFLICT_PAIRS, "conflicting pairs")
-        del in_pairs
-        return cls.from_rows(codes, starts, sizes)
+        at_nodes = grouped(nodes, int(nodes.max(initial=0)) + 1, partners=False)
+        return cls.from_search(
+            n,
+            len(listed) + 8 * n,
+            partial(_merge, frozen(nodes), *at_nodes, *grouped(listed, n, partners=True), most),
+        )
 
     def __len__(self) -> int:
         return len(self.indptr) - 1
@@ -106,7 +120,7 @@ class ConflictGraph(FrozenArrays):
         return ConflictGraph(indptr, indices, primary), entries
 
 
-def _grouped(values: Array, count: int, partners: bool) -> tuple[Array, Array]:
+def grouped(values: Array, count: int, partners: bool) -> tuple[Array, Array]:
     """For each value in a flat list of pairs, its partners or its pairs, as compressed rows."""
     first, members = np.zeros(count + 2, np.int64), np.empty(len(values), np.int32)
     _counting_sort(frozen(values), partners, first, members)

@@ -7,6 +7,8 @@ whom a request disturbs and who disturbs it, however unequal the radii are.
 Its plain twin is `Plane.in_conflict` in `mwfs.paper.plain`.
 """
 
+from functools import partial
+
 import numpy as np
 
 from mwfs import limits
@@ -27,18 +29,12 @@ _AHEAD = 16
 
 def geometric_conflicts(geometry: Geometry, endpoints: Array, one_way: bool) -> ConflictGraph:
     """Two requests conflict when one listens inside the range of the other, or at a shared node."""
-    n = len(endpoints)
-    tree, slots = _index(geometry, endpoints, one_way)
-    starts, sizes = np.empty(n, np.int32), np.empty(n, np.int32)
-    most = 2 * limits.MAX_CONFLICT_PAIRS
-    # If the usual room is too little, the first pass only counts, and a second has enough.
-    room, entries = -1, min(_USUAL_DEGREE * n, most)
-    while entries > room:
-        room, found = entries, np.empty(entries, np.int32)
-        entries = _find_conflicts(tree, slots, one_way, most, found, starts, sizes)
-        limits.refuse_above((entries + 1) // 2, limits.MAX_CONFLICT_PAIRS, "conflicting pairs")
-    del tree, slots
-    return ConflictGraph.from_rows(found, starts, sizes)
+    n, most = len(endpoints), 2 * limits.MAX_CONFLICT_PAIRS
+    return ConflictGraph.from_search(
+        n,
+        _USUAL_DEGREE * n,
+        partial(_find_conflicts, *_index(geometry, endpoints, one_way), one_way, most),
+    )
 
 
 def _index(geometry: Geometry, endpoints: Array, one_way: bool) -> tuple[Array, Array]:
