@@ -1,6 +1,7 @@
 """The one reader of users' networks, whatever their format."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 from mwfs import limits
@@ -26,6 +27,7 @@ from mwfs.formats.network.links import notice_alike
 from mwfs.formats.network.nodes import NodeList
 from mwfs.formats.options import (
     OPTIONS,
+    Coordinates,
     GraphReading,
     InstanceOptions,
     ReadOptions,
@@ -96,8 +98,9 @@ def read_instance(path: PathLike, nodes: PathLike | None = None, **options: Any)
     (3, Fraction(1, 3), [1])
     """
     how, added = split_options(options)
+    needs_positions = not (model := added.model) or model.is_geometric
     with reading(path):
-        return users_instance(_read(path, nodes, how), added, str(path))
+        return users_instance(_read(path, nodes, how, needs_positions), added, str(path))
 
 
 def read_network(path: PathLike | None, nodes: PathLike | None = None, **options: Any) -> Network:
@@ -138,7 +141,12 @@ def instance_from_json(text: str, source: str = "the instance") -> Instance:
         return assemble(network_from_json(text, source), InstanceOptions(), source)
 
 
-def _read(path: PathLike | None, nodes: PathLike | None, options: ReadOptions) -> Network:
+def _read(
+    path: PathLike | None,
+    nodes: PathLike | None,
+    options: ReadOptions,
+    needs_positions: bool = True,
+) -> Network:
     kinds = [TableKind.LINKS, TableKind.NODES]
     if path is None or (nodes is not None and os.path.realpath(path) == os.path.realpath(nodes)):
         if nodes is None:
@@ -150,6 +158,9 @@ def _read(path: PathLike | None, nodes: PathLike | None, options: ReadOptions) -
         file = InputFile(path, options.encoding)
     content = _content(file, options, kinds)
     _notice_unused(content, file.source, options)
+    has_links = nodes or (isinstance(content, GraphFile) and content.edges is not None)
+    if has_links and not (needs_positions or options.coordinates or options.skip_unlocated):
+        options = replace(options, coordinates=Coordinates.NONE)
     if isinstance(content, RawTable):
         return _from_table(content, file, nodes, kinds, options)
     takes_nodes = isinstance(content, GraphFile) and content.edges is not None

@@ -6,14 +6,19 @@ the group `interference`, and each of its fields an option and a key of that gro
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
+from numbers import Integral
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from mwfs.arrays import Array
+from mwfs import limits
+from mwfs.arrays import Array, frozen
+from mwfs.compiled import kernel
+from mwfs.errors import InputError
 from mwfs.model import orderings
-from mwfs.model.conflicts import ConflictGraph
+from mwfs.model.conflicts import ConflictGraph, grouped
 from mwfs.model.geometry import RIM, Geometry, link_lengths
 from mwfs.model.orderings import Measure
 from mwfs.model.spatial import geometric_conflicts
@@ -191,3 +196,79 @@ def _disturbing(instance: "Instance", one_way: bool) -> Array:
         instance.ordering,
         one_way,
     )
+
+
+@dataclass(frozen=True)
+class Hops(Interference):
+    """Two links conflict if some end of one is fewer than `hops` hops from some end of the other.
+
+    Hops are counted along all links of the network, in either direction. §6 gives no μ for it.
+    """
+
+    name = "hops"
+    hops: int = field(
+        default=2,
+        metadata={
+            "placeholder": "K",
+            "help": "links conflict if their ends are fewer than K hops apart; 1 is shared nodes",
+        },
+    )
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.hops, Integral) or isinstance(self.hops, bool) or self.hops < 1:
+            raise InputError(f"hops must be a whole number from 1, not {self.hops!r}")
+
+    def conflicts(self, endpoints: Array, geometry: Geometry | None, links: Array) -> ConflictGraph:
+        ends, linked = (frozen(np.asarray(a, np.int32).ravel()) for a in (endpoints, links))
+        n, nodes = len(endpoints), int(max(ends.max(initial=0), linked.max(initial=0))) + 1
+        graphs = (*grouped(ends, nodes, partners=False), *grouped(linked, nodes, partners=True))
+        hops, most = int(min(self.hops, nodes)), 2 * limits.MAX_CONFLICT_PAIRS
+        return ConflictGraph.from_search(
+            n, 40 * n, partial(_within_hops, ends, *graphs, hops, most)
+        )
+
+
+@kernel
+def _within_hops(
+    ends: Array,
+    first_request: Array,
+    requests: Array,
+    first_neighbour: Array,
+    neighbours: Array,
+    hops: int,
+    most: int,
+    codes: Array,
+    starts: Array,
+    sizes: Array,
+) -> int:
+    """Search breadth first from both ends of each request, as `from_search` asks."""
+    seen_by, reached_by = np.full(len(sizes), -1), np.full(len(first_request), -1)
+    queue, entries = np.empty(len(first_request), np.int32), 0
+    for a in range(len(sizes)):
+        starts[a], seen_by[a], head, tail = entries, a, 0, 2
+        for end in range(2):
+            queue[end], reached_by[ends[2 * a + end]] = ends[2 * a + end], a
+        distance = 0
+        while head < tail:
+            for place in range(head, tail):
+                u, head = queue[place], head + 1
+                for b in requests[first_request[u] : first_request[u + 1]]:
+                    if seen_by[b] != a:
+                        if entries < len(codes):
+                            codes[entries] = 2 * b + (distance == 0)
+                        entries, seen_by[b] = entries + 1, a
+                if distance + 1 < hops:
+                    for v in neighbours[first_neighbour[u] : first_neighbour[u + 1]]:
+                        if reached_by[v] != a:
+                            queue[tail], reached_by[v], tail = v, a, tail + 1
+            distance += 1
+            # The requests this near are a clique, which may be past the limit by itself.
+            near = entries - int(starts[a])
+            if 2 * distance <= hops and near * (near + 1) > most:
+                return near * (near + 1)
+        sizes[a] = entries - starts[a]
+        # An entry has a twin in a later row, unless both of its requests are done.
+        certain = max(entries, 2 * entries - (a + 1) * a)
+        if certain > most:
+            return certain
+    return entries

@@ -7,6 +7,9 @@ gets LP (2) and LP (3) whole, as printed, with default options, and building the
 Times are CPU times, compilation apart: the best of several turns, taken alternately. A turn at
 a tenth of the size is the mean of ten runs, so that all turns are exposed alike to noise. Memory
 is the peak of a process of its own, which also draws the instance.
+
+Hop interference is timed from the links of a square grid, in a random order, to the instance. Its
+refusals are timed against building the grid's instance with K = 3.
 """
 
 import multiprocessing
@@ -27,6 +30,7 @@ from experiments.benchmarks import Measurement
 from experiments.instances.family import benchmark_family
 from mwfs import Algorithm, InputError, Instance, Scope
 from mwfs.compiled import always_compile
+from mwfs.model.interference import Hops
 from mwfs.model.network import Network
 from mwfs.paper.partial_demand import in_load_terms
 
@@ -43,6 +47,7 @@ def measure(quick: bool) -> Iterator[Measurement]:
     yield from _orientation(large // 10, min(turns, 3))
     yield from _mu(large // 10)
     yield _refusal(large if quick else 100_000)
+    yield from _hops(2_000 if quick else 100_000, turns)
 
 
 def _network(requests: int) -> Network:
@@ -168,3 +173,37 @@ def _refuse_one_spot(requests: int) -> float | None:
     except MemoryError:
         pass
     return None
+
+
+def _grid(links: int, hops: int) -> Network:
+    side = int((links / 2) ** 0.5) + 2
+    rng = np.random.default_rng(0)
+    nodes = rng.permutation(side * side).reshape(side, side)
+    pairs = [np.column_stack([each[:-1].ravel(), each[1:].ravel()]) for each in (nodes, nodes.T)]
+    ends, ones = rng.permutation(np.vstack(pairs))[:links], np.ones(links, int)
+    return Network(endpoints=ends, ticks=ones, weights=ones, interference=Hops(hops))
+
+
+def _hops(links: int, turns: int) -> Iterator[Measurement]:
+    def cost(count: int, hops: int) -> tuple[float, int]:
+        network = _grid(count, hops)
+        pairs = len(network.instance(CHANNELS).conflicts.indices) // 2
+        return _best(turns, partial(_timed, network.instance, CHANNELS))[0], pairs
+
+    seconds, pairs = cost(links, 3)
+    for count, hops in ((links // 10, 3), (links, 10)):
+        other, others = cost(count, hops)
+        yield Measurement(
+            f"Hop interference, time per conflict: {links:,} links with K = 3, "
+            f"against {count:,} with K = {hops}",
+            f"{seconds / pairs / (other / others):.2f}× ({seconds:.3g} s for {pairs:,} conflicts, "
+            f"against {other:.3g} s for {others:,})",
+        )
+    # The first is just past the limit, and in the second every pair conflicts.
+    for hops in (18, links) if links >= 100_000 else ():
+        network, started = _grid(links, hops), time.process_time()
+        with suppress(InputError):
+            network.instance(CHANNELS)
+            raise AssertionError("an instance past the limit was built")
+        what = f"Refusing {links:,} links with K = {hops:,}"
+        yield _ratio(what, time.process_time() - started, seconds)
