@@ -21,8 +21,12 @@ _MOST_REPEATS = 3
 # What a folder of instances often holds beside them.
 _NO_INSTANCE = re.compile(
     r"(readme|licen[cs]e|copying|notice|makefile)(\..*)?"
-    r"|.*\.(md|rst|tex|bib|html|pdf|png|jpe?g|svg|py|ipynb|sh|ya?ml|toml|log|parquet)",
+    r"|.*\.(md|rst|tex|bib|html|pdf|png|jpe?g|svg|py|ipynb|sh|ya?ml|toml|log|parquet)"
+    r"|.*\.(sol|lp|mps)(\.(gz|bz2|xz))?|(results|ratios|claims|comparison|progress|atlas)\.csv",
     re.IGNORECASE,
+)
+_SOLUTION = re.compile(
+    rb'(?:\xef\xbb\xbf)?(?:\s*\{\s*"format":\s*"mwfs-solution|request,source,target,channel,)'
 )
 
 # The keys under `reading`. The number of channels is a key of its own.
@@ -95,7 +99,7 @@ def _matches(pattern: str) -> list[str]:
     is_folder = os.path.isdir(path)
     found = glob.glob(os.path.join(glob.escape(path), "*") if is_folder else path, recursive=True)
     files = [each for each in sorted(found, key=_by_numbers) if not os.path.isdir(each)]
-    files = [each for each in files if not _NO_INSTANCE.fullmatch(os.path.basename(each))]
+    files = list(filter(_may_be_instance, files))
     skipped = sorted(set(found) - set(files))
     if "**" in path:
         skipped = [each for each in skipped if not os.path.isdir(each)]
@@ -108,6 +112,17 @@ def _matches(pattern: str) -> list[str]:
         names = ", ".join(map(os.path.basename, skipped[:_MOST_NAMED]))
         logging.getLogger("mwfs").warning(f"instances={pattern} leaves out {names}{more}{folders}")
     return files
+
+
+def _may_be_instance(path: str) -> bool:
+    """Not by its name, or as a solution that mwfs wrote. The reader judges the rest."""
+    if _NO_INSTANCE.fullmatch(os.path.basename(path)):
+        return False
+    try:
+        with open(path, "rb") as file:
+            return not _SOLUTION.match(file.read(200))
+    except OSError:
+        return True
 
 
 def _by_numbers(path: str) -> list[Any]:
