@@ -43,8 +43,7 @@ def maximise_packing(
     can_bind = np.bincount(rows, entries, minlength=n) > limit
     kept = can_bind[rows]
     entries, rows, columns = entries[kept], rows[kept], columns[kept]
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
+    highs = new_highs()
     # It takes longer than the pivots that it saves.
     highs.setOptionValue("presolve", "off")
     if n <= _BATCH:
@@ -59,6 +58,14 @@ def maximise_packing(
     return Packing(values, prices)
 
 
+def new_highs() -> highspy.Highs:
+    """A silent solver on one thread. Left to itself, HiGHS would start threads for many cores."""
+    highs = highspy.Highs()
+    for option, value in (("output_flag", False), ("threads", 1), ("parallel", "off")):
+        highs.setOptionValue(option, value)
+    return highs
+
+
 def solve_lp(highs: highspy.Highs) -> bool:
     """Whether HiGHS finds the optimum within its time limit, by its method or any other."""
     for options in ({}, *_OTHER_METHODS):
@@ -67,7 +74,10 @@ def solve_lp(highs: highspy.Highs) -> bool:
             highs.clearSolver()
         for name, value in options.items():
             highs.setOptionValue(name, value)
-        highs.run()
+        if highs.run() == highspy.HighsStatus.kError:
+            # HiGHS refuses if this thread has a pool of another size. That pool then stays idle.
+            highs.setOptionValue("threads", 0)
+            highs.run()
         status = highs.getModelStatus()
         for name, value in before.items():
             highs.setOptionValue(name, value)

@@ -11,6 +11,7 @@ import numpy as np
 from baselines.integer_programs.native_calls import interruptibly
 from baselines.integer_programs.program import IntegerProgram, Precision, SolverResult
 from mwfs.arrays import Array
+from mwfs.lp import new_highs
 from mwfs.settings import Deadline
 
 # HiGHS takes a value within 1e-6 of a whole number for whole. At these sizes that cannot be
@@ -18,7 +19,6 @@ from mwfs.settings import Deadline
 HIGHS_PRECISION = Precision(largest_bits=16, sum_bits=23, spare_bits=5)
 # Added to a bound in floating point before it is rounded down to a whole number.
 _MARGIN, _RELATIVE_MARGIN = 1e-3, 1e-7
-_OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0, "threads": 1}
 _STOPPED = ("kTimeLimit", "kSolutionLimit", "kInterrupt", "kHighsInterrupt")
 
 
@@ -36,8 +36,8 @@ def solve_with_highs(
     """
     if deadline.passed:
         return SolverResult()
-    highs, stop, errors = highspy.Highs(), threading.Event(), list[Exception]()
-    for name, value in (_OPTIONS | options | {"time_limit": deadline.remaining}).items():
+    highs, stop, errors = new_highs(), threading.Event(), list[Exception]()
+    for name, value in ({"mip_rel_gap": 0.0, "time_limit": deadline.remaining} | options).items():
         highs.setOptionValue(name, value)
     _add_program(highs, program, objective)
     highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
@@ -64,7 +64,13 @@ def solve_with_highs(
         bound = math.floor(dual + _MARGIN + _RELATIVE_MARGIN * abs(dual))
     if not solution.value_valid:
         return SolverResult()
-    return SolverResult(_whole(solution.col_value), bound)
+    values, has_searched = _whole(solution.col_value), highs.getInfo().mip_node_count > 0
+    is_start = status.name == "kOptimal" and objective @ values <= objective @ start
+    if is_start and not has_searched and options.get("presolve") != "off":
+        # A presolve that wrongly finds the program infeasible ends in just this way.
+        again = options | {"presolve": "off"}
+        return solve_with_highs(program, objective, start, deadline, go_on, **again)
+    return SolverResult(values, bound)
 
 
 def _add_program(highs: highspy.Highs, program: IntegerProgram, objective: Array) -> None:

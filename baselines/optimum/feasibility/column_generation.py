@@ -19,7 +19,7 @@ from baselines.optimum.feasibility.simplex import decide_exactly
 from baselines.optimum.feasibility.subproblem_data import Workload, check_deadline
 from mwfs import Schedule
 from mwfs.arrays import Array
-from mwfs.lp import solve_lp
+from mwfs.lp import new_highs, solve_lp
 from mwfs.settings import Deadline
 
 _TOLERANCE = 1e-7
@@ -87,8 +87,8 @@ class _CoveringLP:
         self.used = np.empty(0, np.int64)
         self.durations, self.prices = np.empty(0), np.empty(0)
         self._known: set[bytes] = set()
-        self._highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("presolve", "off"), ("simplex_strategy", 4)):
+        self._highs = new_highs()
+        for option, value in (("presolve", "off"), ("simplex_strategy", 4)):
             self._highs.setOptionValue(option, value)
         shares, none = (workload.ticks / workload.capacity).astype(float), np.empty(0, np.int32)
         self._highs.addRows(m, shares, np.full(m, highspy.kHighsInf), 0, none, none, np.empty(0))
