@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -32,9 +33,17 @@ _ROWS_BETWEEN_CLOCKS = 1_000
 
 
 def solve_with_cpsat(
-    program: IntegerProgram, objective: Array, start: Array, deadline: Deadline, **parameters: Any
+    program: IntegerProgram,
+    objective: Array,
+    start: Array,
+    deadline: Deadline,
+    on_solution: Callable[[Array], None] | None = None,
+    **parameters: Any,
 ) -> SolverResult:
-    """Maximise until the deadline. `parameters` are those of CP-SAT's `SatParameters`."""
+    """Maximise until the deadline. `parameters` are those of CP-SAT's `SatParameters`.
+
+    `on_solution` is shown each better solution, on the solver's thread.
+    """
     sums = np.append(abs(program.matrix) @ program.highest, np.abs(objective) @ program.highest)
     if sums.max() >= _OVERFLOW:
         raise OverflowError(f"coefficients that add up to {sums.max():,} are unsafe in CP-SAT")
@@ -58,12 +67,21 @@ def solve_with_cpsat(
         return SolverResult()
     for name, value in (_PARAMETERS | parameters | {"max_time_in_seconds": seconds}).items():
         setattr(solver.parameters, name, value)
-    status = interruptibly(lambda: solver.solve(model), solver.stop_search)
+    callback = on_solution and _callback(on_solution)
+    status = interruptibly(lambda: solver.solve(model, callback), solver.stop_search)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         # Without a solution, the bound of 0 that CP-SAT reports means nothing.
         return SolverResult(failed=status != cp_model.UNKNOWN)
     values = np.array(solver.response_proto.solution, np.int64)
     return SolverResult(values, math.ceil(solver.best_objective_bound - 1e-3))
+
+
+def _callback(on_solution: Callable[[Array], None]) -> Any:
+    class Callback(library().CpSolverSolutionCallback):  # type: ignore[misc]
+        def on_solution_callback(self) -> None:
+            on_solution(np.array(self.response_proto.solution, np.int64))
+
+    return Callback()
 
 
 def _add_variables(model: "CpModel", highest: Array) -> None:
