@@ -1,8 +1,8 @@
 """What the upper bound of `exact` rests on, as plain data. It is the solution's `trace`.
 
 Requests are named by their positions in the instance that `exact` was given. The claim has three
-parts: every feasible set meets every constraint; each constraint lies within one piece; and no
-subset of a piece that meets its constraints weighs more than the piece's bound.
+parts: every feasible set meets every constraint; each constraint lies within one component; and no
+subset of a component that meets its constraints weighs more than the component's bound.
 """
 
 from collections.abc import Callable, Sequence
@@ -25,8 +25,8 @@ class ConstraintKind(StrEnum):
     CUT = "cut"  # the pricing problem was solved for these prices
 
 
-class Route(StrEnum):
-    """The method that gave a piece its bound."""
+class Method(StrEnum):
+    """The method that gave a component its bound."""
 
     UNCONSTRAINED = "unconstrained"  # the weight of all its members
     KNAPSACK = "knapsack"
@@ -49,22 +49,32 @@ class Constraint:
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class Component:
     """Requests that share no constraint with any others. They need not be connected."""
 
     members: Array  # ascending
     bound: Fraction  # in the instance's own weights
-    route: Route
+    method: Method
     solvers: tuple[str, ...] = ()  # the outside solvers that `bound` rests on
-    dominated: int = 0  # members that dominance ruled out before the piece was solved
+    dominated: int = 0  # members that dominance ruled out before the component was solved
+
+    @property
+    def route(self) -> Method:
+        """An earlier name of `method`."""
+        return self.method
 
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
-    """The pieces partition the requests, and their bounds add up to the upper bound."""
+    """The components partition the requests, and their bounds add up to the upper bound."""
 
     constraints: Sequence[Constraint]
-    pieces: Sequence[Piece]
+    components: Sequence[Component]
+
+    @property
+    def pieces(self) -> Sequence[Component]:
+        """An earlier name of `components`."""
+        return self.components
 
 
 class LazySequence(Sequence[T]):
@@ -85,3 +95,6 @@ class LazySequence(Sequence[T]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return tuple, (self._items,)
+
+
+Piece, Route = Component, Method

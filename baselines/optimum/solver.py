@@ -9,9 +9,9 @@ import numpy as np
 import mwfs
 from baselines.certificate import Constraint
 from baselines.optimum.feasibility.subproblem import Subproblem
-from baselines.optimum.feasibility.subproblem_data import OutOfTime, Workload
 from baselines.optimum.master.packing import Search
 from baselines.optimum.master.problem import MasterProblem
+from baselines.optimum.subinstance import OutOfTime, Subinstance
 from mwfs import Instance, Schedule, Settings, Solution, clock
 from mwfs.arrays import exact_integers
 from mwfs.model.numbers import float_above
@@ -25,7 +25,7 @@ _FALLING_BACK_PER_CONFLICT = 4e-6
 # What these take, at most, in runs of `general_ordering`. Neither can be cut short.
 _ORIENTATION_STEPS, _GREEDY_STEPS = 12, 3
 _GRACE = 0.5  # seconds that they may run past the limit
-_LARGE_SHARE = 0.25  # of all requests, from which a piece is worth a start from `improved`
+_LARGE_SHARE = 0.25  # of all requests, from which a component is worth a start from `improved`
 _SMALL = 300  # requests on which every heuristic ends within the grace
 
 
@@ -94,9 +94,9 @@ class _Benders:
         self._instance, self._threads = instance, settings.threads
         self._unit = Fraction(common, scale)
         self._weights = exact_integers(units // common, int(units.sum()) // common)
-        workload = Workload.of(instance)
-        self._master = MasterProblem(workload, self._weights, Deadline(limit / 3))
-        self._subproblem = Subproblem(workload)
+        sub = Subinstance.of(instance)
+        self._master = MasterProblem(sub, self._weights, Deadline(limit / 3))
+        self._subproblem = Subproblem(sub)
         self._incumbent: Schedule | None = None
         self._selected, self._weight = np.zeros(len(instance), bool), 0
         self._has_fallen_back = self._has_tried_greedy = False
@@ -137,7 +137,7 @@ class _Benders:
         return True
 
     def _search(self) -> bool:
-        """Work on the open pieces, now that their choices have a schedule."""
+        """Work on the open components, now that their choices have a schedule."""
         master = self._master
         master.learn(self._selected)
         if not self._has_fallen_back and master.share_of_next_search() > _LARGE_SHARE:
@@ -150,7 +150,7 @@ class _Benders:
         return True
 
     def _branch_and_check(self) -> bool:
-        """Search one piece, scheduling each better choice at once. False if none is in reach."""
+        """Search a component, scheduling each better choice at once. False if none is in reach."""
         master, began, deadline = self._master, clock.now(), self._most_of_the_time()
         schedules: list[Schedule] = []
         cuts: list[Constraint] = []

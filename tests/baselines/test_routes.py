@@ -13,7 +13,7 @@ from random import Random
 import pytest
 
 import baselines
-from baselines.certificate import ConstraintKind, Route
+from baselines.certificate import ConstraintKind, Method
 from baselines.confirmation import Outcome, confirm
 from baselines.optimum.master.packing import PackingProblem
 from mwfs import Instance
@@ -24,10 +24,10 @@ SEEDS = int(os.environ.get("MWFS_ROUTE_SEEDS", "4"))
 HUB_SEEDS = max(2, SEEDS // 10)
 # In the order in which the solver tries them.
 METHODS = {
-    Route.KNAPSACK: "by_knapsack",
-    Route.DYNAMIC_PROGRAMME: "by_dynamic_programme",
-    Route.INDEPENDENT_SET: "by_independent_set",
-    Route.CPSAT: "by_cpsat",
+    Method.KNAPSACK: "by_knapsack",
+    Method.DYNAMIC_PROGRAMME: "by_dynamic_programme",
+    Method.INDEPENDENT_SET: "by_independent_set",
+    Method.CPSAT: "by_cpsat",
 }
 
 
@@ -149,13 +149,13 @@ def tally(request):
 
 
 def leave_only_from(route, monkeypatch):
-    """Small pieces go to the first method that suits them, so the earlier ones must decline."""
+    """Small components go to the first method that suits them, so the earlier ones must decline."""
     for earlier, method in METHODS.items():
         if earlier is route:
             break
         monkeypatch.setattr(PackingProblem, method, lambda *arguments, **keys: None)
-        if earlier is Route.INDEPENDENT_SET:
-            # The search of an open piece picks this method whenever the piece is a graph.
+        if earlier is Method.INDEPENDENT_SET:
+            # The search of an open component picks this method whenever the component is a graph.
             monkeypatch.setattr(PackingProblem, "adjacent", None)
 
 
@@ -170,11 +170,11 @@ def solved(instance, optimum, label, tally, may_stay_open=False):
     assert solution.status == "optimal", label
     assert instance.weight_of(solution.selected) == optimum, label
     certificate, second = solution.trace, confirm(instance, solution, 60)
-    assert sum(piece.bound for piece in certificate.pieces) == optimum, label
+    assert sum(component.bound for component in certificate.components) == optimum, label
     assert second.outcome == Outcome.CONFIRMED, f"{label}: {second.reason}"
-    tally.update({f"by {piece.route}" for piece in certificate.pieces})
+    tally.update({f"by {component.method}" for component in certificate.components})
     tally["with a cut"] += any(each.kind == ConstraintKind.CUT for each in certificate.constraints)
-    tally["with dominance"] += any(piece.dominated for piece in certificate.pieces)
+    tally["with dominance"] += any(component.dominated for component in certificate.components)
     return certificate
 
 
@@ -182,11 +182,11 @@ def solved(instance, optimum, label, tally, may_stay_open=False):
 @pytest.mark.parametrize(
     ("route", "shape"),
     [
-        (Route.KNAPSACK, one_row),
-        (Route.DYNAMIC_PROGRAMME, odd_ring),
-        (Route.INDEPENDENT_SET, dense_graph),
-        (Route.CPSAT, odd_ring),
-        (Route.HIGHS, odd_ring),
+        (Method.KNAPSACK, one_row),
+        (Method.DYNAMIC_PROGRAMME, odd_ring),
+        (Method.INDEPENDENT_SET, dense_graph),
+        (Method.CPSAT, odd_ring),
+        (Method.HIGHS, odd_ring),
     ],
     ids=lambda value: getattr(value, "__name__", value),
 )
@@ -196,7 +196,7 @@ def test_a_route_agrees_with_enumeration(route, shape, numbers, monkeypatch, tal
     for seed in range(SEEDS):
         instance = shape(Random(f"{route} {numbers} {seed}"), numbers)
         certificate = solved(instance, brute_force.optimum(instance), f"seed {seed}", tally)
-        taken += route in {piece.route for piece in certificate.pieces}
+        taken += route in {component.method for component in certificate.components}
     assert taken >= 0.75 * SEEDS
 
 
@@ -214,16 +214,18 @@ def test_cuts_agree_with_enumeration(numbers, tally):
 
 @pytest.mark.parametrize("numbers", NUMBERS)
 def test_hubs_agree_with_enumeration(numbers, monkeypatch, tally):
-    leave_only_from(Route.CPSAT, monkeypatch)
+    leave_only_from(Method.CPSAT, monkeypatch)
     # Very many sets can overload a hub by less than a solver sees, and each then needs a cut.
     is_hard = NUMBERS[numbers][0] is nearly_fitting
-    pieces, open_before = [], tally["left as a true interval"]
+    components, open_before = [], tally["left as a true interval"]
     for seed in range(HUB_SEEDS):
         instance = hub(Random(f"hub {numbers} {seed}"), numbers)
-        pieces += solved(instance, hub_optimum(instance), f"seed {seed}", tally, is_hard).pieces
+        components += solved(
+            instance, hub_optimum(instance), f"seed {seed}", tally, is_hard
+        ).components
     assert tally["left as a true interval"] - open_before <= HUB_SEEDS / 5
-    assert sum(piece.route == Route.CPSAT for piece in pieces) >= HUB_SEEDS / 2
-    assert any(piece.dominated for piece in pieces)
+    assert sum(component.method == Method.CPSAT for component in components) >= HUB_SEEDS / 2
+    assert any(component.dominated for component in components)
 
 
 @pytest.mark.parametrize("shape", [faults.hub_of_long_demands, faults.hub_of_large_weights])
@@ -232,5 +234,5 @@ def test_hubs_whose_numbers_add_up_past_2_to_the_31_reach_a_solver_unforced(shap
     for seed in range(100, 100 + HUB_SEEDS):
         instance = shape(seed)
         certificate = solved(instance, hub_optimum(instance), f"seed {seed}", tally)
-        routes |= {piece.route for piece in certificate.pieces}
-    assert routes & {Route.CPSAT, Route.HIGHS}
+        routes |= {component.method for component in certificate.components}
+    assert routes & {Method.CPSAT, Method.HIGHS}

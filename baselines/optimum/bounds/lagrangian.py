@@ -5,7 +5,7 @@ from scipy import sparse
 
 from baselines.optimum.constraints import ConstraintMatrix
 from baselines.optimum.reductions.components import batched, group_labels
-from baselines.optimum.special_cases.elimination import eliminate
+from baselines.optimum.special_cases.tree_decomposition import eliminate
 from mwfs.arrays import Array
 from mwfs.settings import Deadline
 
@@ -17,11 +17,11 @@ _ENTRIES_PER_ITEM = 2_000
 
 
 def lagrangian_bound(
-    weights: Array, constraints: ConstraintMatrix, pieces: Array, deadline: Deadline
+    weights: Array, constraints: ConstraintMatrix, components: Array, deadline: Deadline
 ) -> Array:
-    """Numbers for the items, whose sum over a piece bounds its weight. More time makes it tighter.
+    """Numbers for the items, whose sum over a component bounds its weight. Time tightens it.
 
-    `pieces` labels the items, and no constraint has members in two pieces.
+    `components` labels the items, and no constraint has members in two components.
 
     Any multipliers on the constraints give a bound: their sum, plus what each item weighs beyond
     its share of them. Floating point chooses the multipliers, and integers add them up. Then items
@@ -65,7 +65,7 @@ def lagrangian_bound(
                 booked[items] = net[items] * chosen
         np.add.at(booked, leaders, multipliers * crossing)
         best = min(best, booked, key=np.sum)
-    _, firsts, inverse = np.unique(pieces, return_index=True, return_inverse=True)
+    _, firsts, inverse = np.unique(components, return_index=True, return_inverse=True)
     sums, totals = np.zeros(len(firsts), np.int64), np.zeros(len(firsts), weights.dtype)
     np.add.at(sums, inverse, best)
     np.add.at(totals, inverse, weights)

@@ -1,4 +1,4 @@
-"""Deciding a workload by column generation over compatible sets.
+"""Deciding a subinstance by column generation over compatible sets.
 
 The LP runs in floating point, but only proposes. A schedule is rebuilt from it in integers, and
 prices count only once they are whole numbers and the pricing problem is solved exactly.
@@ -13,10 +13,10 @@ import highspy
 import numpy as np
 
 from baselines.certificate import Constraint
-from baselines.optimum.feasibility.pricing import climb, highest_priced
+from baselines.optimum.feasibility.pricing import highest_priced, improve_columns
 from baselines.optimum.feasibility.rational_system import solve_in_fractions
 from baselines.optimum.feasibility.simplex import decide_exactly
-from baselines.optimum.feasibility.subproblem_data import Workload, check_deadline
+from baselines.optimum.subinstance import Subinstance, check_deadline
 from mwfs import Schedule
 from mwfs.arrays import Array
 from mwfs.lp import new_highs, solve_lp
@@ -38,35 +38,35 @@ class WarmStart:
     length: float = 1.0
     cuts: list[Constraint] = field(default_factory=list)  # passed over in search of a deeper one
 
-    def covers(self, workload: Workload) -> bool:
-        return len(self.requests) > 0 and bool(np.isin(workload.requests, self.requests).all())
+    def covers(self, sub: Subinstance) -> bool:
+        return len(self.requests) > 0 and bool(np.isin(sub.requests, self.requests).all())
 
-    def seeds_for(self, workload: Workload) -> Array:
-        _, old, new = np.intersect1d(self.requests, workload.requests, return_indices=True)
-        seeds = np.full((len(self.columns), len(workload)), -1, np.int16)
+    def seeds_for(self, sub: Subinstance) -> Array:
+        _, old, new = np.intersect1d(self.requests, sub.requests, return_indices=True)
+        seeds = np.full((len(self.columns), len(sub)), -1, np.int16)
         seeds[:, new] = self.columns[:, old]
         return seeds
 
 
 def decide_by_columns(
-    workload: Workload, seeds: Array, deadline: Deadline, warm: WarmStart | None = None
+    sub: Subinstance, seeds: Array, deadline: Deadline, warm: WarmStart | None = None
 ) -> Schedule | Constraint:
     """A schedule or a cut. Each row of `seeds` is a compatible set to start from.
 
     `warm` adds its sets, and is kept up to date. Raises `OutOfTime`.
     """
-    lp, warm = _CoveringLP(workload), warm or WarmStart()
-    lp.add(np.concatenate([seeds, warm.seeds_for(workload)]))
+    lp, warm = _CoveringLP(sub), warm or WarmStart()
+    lp.add(np.concatenate([seeds, warm.seeds_for(sub)]))
     while lp.solve(deadline):
-        warm.requests, warm.columns = workload.requests, lp.columns[lp.used]
+        warm.requests, warm.columns = sub.requests, lp.columns[lp.used]
         warm.length = lp.durations.sum()
-        if warm.length <= 1 + _TOLERANCE and (schedule := _in_whole_numbers(workload, lp)):
+        if warm.length <= 1 + _TOLERANCE and (schedule := _in_whole_numbers(sub, lp)):
             return schedule
-        if lp.add(_promising(workload, lp)):
+        if lp.add(_promising(sub, lp)):
             continue
         for prices in _whole_prices(lp):
-            best = highest_priced(workload, prices, deadline)
-            cut = workload.cut(prices, best.price, best.solvers)
+            best = highest_priced(sub, prices, deadline)
+            cut = sub.cut(prices, best.price, best.solvers)
             if lp.prices[best.column >= 0].sum() > 1 + _TOLERANCE and lp.add(best.column[None]):
                 warm.cuts += [cut] if cut else []
                 break
@@ -75,14 +75,14 @@ def decide_by_columns(
         else:
             break
     pools = [pool for pool in (lp.columns[lp.used], lp.columns) if len(pool)]
-    return decide_exactly(workload, pools, deadline)
+    return decide_exactly(sub, pools, deadline)
 
 
 class _CoveringLP:
     """Least total time of compatible sets that serves every demand, with the capacity as 1."""
 
-    def __init__(self, workload: Workload) -> None:
-        m = len(workload)
+    def __init__(self, sub: Subinstance) -> None:
+        m = len(sub)
         self.columns = np.empty((0, m), np.int16)
         self.used = np.empty(0, np.int64)
         self.durations, self.prices = np.empty(0), np.empty(0)
@@ -90,7 +90,7 @@ class _CoveringLP:
         self._highs = new_highs()
         for option, value in (("presolve", "off"), ("simplex_strategy", 4)):
             self._highs.setOptionValue(option, value)
-        shares, none = (workload.ticks / workload.capacity).astype(float), np.empty(0, np.int32)
+        shares, none = (sub.ticks / sub.capacity).astype(float), np.empty(0, np.int32)
         self._highs.addRows(m, shares, np.full(m, highspy.kHighsInf), 0, none, none, np.empty(0))
         self.add(np.where(np.eye(m, dtype=bool), 0, -1).astype(np.int16))
 
@@ -129,40 +129,40 @@ class _CoveringLP:
         return self.columns[sets].T, np.array([status != basic for status in basis.row_status])
 
 
-def _promising(workload: Workload, lp: _CoveringLP) -> Array:
-    """Sets that would shorten the schedule, found by climbing from those that it uses."""
-    columns = np.concatenate([lp.columns[lp.used], np.full((1, len(workload)), -1, np.int16)])
+def _promising(sub: Subinstance, lp: _CoveringLP) -> Array:
+    """Sets that would shorten the schedule, found by local search from those that it uses."""
+    columns = np.concatenate([lp.columns[lp.used], np.full((1, len(sub)), -1, np.int16)])
     order = np.argsort(-lp.prices, kind="stable")
-    climb(*workload.adjacency, workload.instance.useful_channels, lp.prices + 1e-9, order, columns)
+    improve_columns(*sub.adjacency, sub.instance.useful_channels, lp.prices + 1e-9, order, columns)
     values = (columns >= 0) @ lp.prices
     best = np.argsort(-values, kind="stable")[:_NEW_COLUMNS]
     return columns[best[values[best] > 1 + 10 * _TOLERANCE]]
 
 
-def _in_whole_numbers(workload: Workload, lp: _CoveringLP) -> Schedule | None:
+def _in_whole_numbers(sub: Subinstance, lp: _CoveringLP) -> Schedule | None:
     """The LP's schedule, if it fits. Rounding gives simpler times, but needs time to spare."""
     for steps in _STEPS:
-        if (schedule := _rounded(workload, lp, steps)).length <= 1:
+        if (schedule := _rounded(sub, lp, steps)).length <= 1:
             return schedule
     columns, tight = lp.basis()
-    if found := solve_in_fractions((columns >= 0)[tight], workload.ticks[tight]):
-        schedule = _completed(workload, columns, np.maximum(found[0], 0), found[1])
+    if found := solve_in_fractions((columns >= 0)[tight], sub.ticks[tight]):
+        schedule = _completed(sub, columns, np.maximum(found[0], 0), found[1])
     return schedule if schedule.length <= 1 else None
 
 
-def _rounded(workload: Workload, lp: _CoveringLP, steps: int) -> Schedule:
-    total = workload.capacity * steps
+def _rounded(sub: Subinstance, lp: _CoveringLP, steps: int) -> Schedule:
+    total = sub.capacity * steps
     durations = np.array([round(Fraction(x) * total) for x in lp.durations.tolist()], object)
-    return _completed(workload, lp.columns[lp.used].T, durations, steps)
+    return _completed(sub, lp.columns[lp.used].T, durations, steps)
 
 
-def _completed(workload: Workload, columns: Array, durations: Array, steps: int) -> Schedule:
+def _completed(sub: Subinstance, columns: Array, durations: Array, steps: int) -> Schedule:
     """The sets in turn, and then alone each request that they leave short."""
-    shortage = workload.ticks.astype(object) * steps - (columns >= 0) @ durations
+    shortage = sub.ticks.astype(object) * steps - (columns >= 0) @ durations
     short = np.flatnonzero(shortage > 0)
-    alone = np.where(np.arange(len(workload))[:, None] == short, 0, -1)
+    alone = np.where(np.arange(len(sub))[:, None] == short, 0, -1)
     durations = np.concatenate([durations, shortage[short]])
-    return workload.schedule(np.column_stack([columns, alone]), durations, steps)
+    return sub.schedule(np.column_stack([columns, alone]), durations, steps)
 
 
 def _whole_prices(lp: _CoveringLP) -> Iterator[Array]:

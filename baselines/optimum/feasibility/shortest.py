@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from baselines.certificate import Constraint, ConstraintKind
 from baselines.optimum.feasibility.column_generation import WarmStart
 from baselines.optimum.feasibility.subproblem import Subproblem, Verdict
-from baselines.optimum.feasibility.subproblem_data import OutOfTime, Workload, least_length
+from baselines.optimum.subinstance import OutOfTime, Subinstance, least_length
 from mwfs import InputError, Instance, InvalidSchedule, Schedule, Settings
 from mwfs.arrays import INT64_ROOM, Array, exact_integers
 from mwfs.checker import check_schedule, check_selection
@@ -149,13 +149,15 @@ def _within(
     instance: Instance, members: Array, warm: WarmStart, length: Fraction, deadline: Deadline
 ) -> Verdict:
     """Decide whether the members fit in this time, by calling it one unit."""
-    whole = Workload.of(instance).subset(members).instance
+    whole = Subinstance.of(instance).subset(members).instance
     capacity = length * whole.resolution
     steps = capacity.denominator
     ticks = exact_integers(whole.ticks, whole.resolution * steps) * steps
     links, weights, graph = whole.endpoints, whole.weights, whole.conflicts
     scaled = Instance(whole.channels, links, ticks, capacity.numerator, weights, graph)
-    verdict = Subproblem(Workload(members, scaled), warm).decide(np.arange(len(members)), deadline)
+    verdict = Subproblem(Subinstance(members, scaled), warm).decide(
+        np.arange(len(members)), deadline
+    )
     if not isinstance(verdict, Schedule):
         return verdict
     resolution = verdict.resolution // capacity.numerator * whole.resolution * steps
@@ -226,7 +228,7 @@ def schedule_selection(
     verdict: Verdict = quick
     try:
         if quick.length > 1:
-            verdict = Subproblem(Workload.of(instance)).decide(members, deadline)
+            verdict = Subproblem(Subinstance.of(instance)).decide(members, deadline)
     except OutOfTime:
         raise TimeoutError(
             f"it could not be decided in {time_limit:.3g} s whether the {len(members)} selected "

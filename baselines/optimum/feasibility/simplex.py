@@ -6,26 +6,26 @@ import numpy as np
 
 from baselines.certificate import Constraint
 from baselines.optimum.feasibility.pricing import highest_priced
-from baselines.optimum.feasibility.subproblem_data import Workload, check_deadline
+from baselines.optimum.subinstance import Subinstance, check_deadline
 from mwfs import Schedule
 from mwfs.arrays import Array
 from mwfs.settings import Deadline
 
 
 def decide_exactly(
-    workload: Workload, pools: list[Array], deadline: Deadline
+    sub: Subinstance, pools: list[Array], deadline: Deadline
 ) -> Schedule | Constraint:
     """The primal simplex method, from one request at a time. It draws on `pools` in their order.
 
     The lexicographic ratio test keeps it from cycling.
     """
-    m = len(workload)
+    m = len(sub)
     basis = np.where(np.eye(m, dtype=bool), 0, -1).astype(np.int16)
     costs = np.ones(m, bool)  # false for a surplus variable
     # Over `scale`: the basic variables' values, then the inverse of the basis.
-    tableau = np.column_stack([workload.ticks, np.eye(m, dtype=np.int64)]).astype(object)
+    tableau = np.column_stack([sub.ticks, np.eye(m, dtype=np.int64)]).astype(object)
     scale = 1
-    while tableau[costs, 0].sum() > workload.capacity * scale:
+    while tableau[costs, 0].sum() > sub.capacity * scale:
         check_deadline(deadline)
         prices = tableau[costs, 1:].sum(axis=0)
         is_set = bool(prices.min() >= 0)
@@ -33,8 +33,8 @@ def decide_exactly(
             column = _from_pools(pools, prices, scale)
             if column is None:
                 whole = prices // np.gcd.reduce(prices)
-                column = (best := highest_priced(workload, whole, deadline)).column
-                if cut := workload.cut(whole, best.price, best.solvers):
+                column = (best := highest_priced(sub, whole, deadline)).column
+                if cut := sub.cut(whole, best.price, best.solvers):
                     return cut
             direction = tableau[:, 1:][:, column >= 0].sum(axis=1)
         else:
@@ -46,7 +46,7 @@ def decide_exactly(
         basis[row], costs[row] = column, is_set
     durations = tableau[costs, 0]
     common = int(np.gcd.reduce(np.append(durations, np.array(scale, object))))
-    return workload.schedule(basis[costs].T, durations // common, scale // common)
+    return sub.schedule(basis[costs].T, durations // common, scale // common)
 
 
 def _from_pools(pools: list[Array], prices: Array, scale: int) -> Array | None:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from baselines.optimum.feasibility.subproblem_data import Workload, check_deadline
+from baselines.optimum.subinstance import Subinstance, check_deadline
 from mwfs import Schedule
 from mwfs.arrays import Array
 from mwfs.compiled import kernel
@@ -23,18 +23,18 @@ class SlotSearch:
     room. Where there is none, stress piles up on the requests that are to blame.
     """
 
-    def __init__(self, workload: Workload) -> None:
-        self.workload = workload
-        exact = workload.capacity <= _MOST_SLOTS
-        slots = workload.capacity if exact else _SLOTS_FOR_FINE_DEMANDS
+    def __init__(self, sub: Subinstance) -> None:
+        self.sub = sub
+        exact = sub.capacity <= _MOST_SLOTS
+        slots = sub.capacity if exact else _SLOTS_FOR_FINE_DEMANDS
         # The channel of each request in each slot, or -1.
-        self.columns = np.full((len(workload), slots), -1, np.int16)
-        self.stress = np.ones(len(workload), np.int64)
+        self.columns = np.full((len(sub), slots), -1, np.int16)
+        self.stress = np.ones(len(sub), np.int64)
         self.missing = self._needs()
         self._calls = 0
 
     def _needs(self) -> Array:
-        return slots_needed(self.workload.ticks, self.workload.capacity, self.columns.shape[1])
+        return slots_needed(self.sub.ticks, self.sub.capacity, self.columns.shape[1])
 
     def refine(self, factor: int) -> None:
         """Split each slot, unless there would be too many."""
@@ -44,25 +44,21 @@ class SlotSearch:
 
     def run(self, moves: int, deadline: Deadline) -> bool:
         """Whether every request has its slots, after at most this many more moves."""
-        workload, channels = self.workload, self.workload.instance.useful_channels
-        per_move = self.columns.shape[1] * (len(workload.graph.indices) // len(workload) + channels)
+        sub, channels = self.sub, self.sub.instance.useful_channels
+        per_move = self.columns.shape[1] * (len(sub.graph.indices) // len(sub) + channels)
         batch = _WORK_BETWEEN_CLOCKS // per_move + 1
         state = (self.columns, self.missing, self.stress)
         for done in range(0, moves, batch):
             check_deadline(deadline)
             self._calls += 1
-            if _search(
-                *workload.adjacency, channels, *state, min(batch, moves - done), self._calls
-            ):
+            if _search(*sub.adjacency, channels, *state, min(batch, moves - done), self._calls):
                 return True
         return False
 
     def schedule(self) -> Schedule:
-        capacity, slots = self.workload.capacity, self.columns.shape[1]
+        capacity, slots = self.sub.capacity, self.columns.shape[1]
         common = math.gcd(capacity, slots)
-        return self.workload.schedule(
-            self.columns, np.full(slots, capacity // common), slots // common
-        )
+        return self.sub.schedule(self.columns, np.full(slots, capacity // common), slots // common)
 
 
 @kernel

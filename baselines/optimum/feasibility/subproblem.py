@@ -8,10 +8,10 @@ from itertools import count
 import numpy as np
 
 from baselines.certificate import Constraint
-from baselines.optimum.bounds.cliques import as_constraints, overloaded_cliques
+from baselines.optimum.bounds.clique_listing import as_constraints, overloaded_cliques
 from baselines.optimum.feasibility.column_generation import WarmStart, decide_by_columns
 from baselines.optimum.feasibility.slot_search import SlotSearch
-from baselines.optimum.feasibility.subproblem_data import OutOfTime, Workload, check_deadline
+from baselines.optimum.subinstance import OutOfTime, Subinstance, check_deadline
 from mwfs import Schedule
 from mwfs.arrays import Array
 from mwfs.settings import Deadline
@@ -26,15 +26,15 @@ _QUICK_AS_A_WHOLE = 200  # requests that column generation decides sooner than m
 
 
 class Subproblem:
-    """Decides subsets of one workload, and remembers the parts that it has scheduled."""
+    """Decides subsets of one subinstance, and remembers the parts that it has scheduled."""
 
-    def __init__(self, workload: Workload, warm: WarmStart | None = None) -> None:
-        self._workload, self._warm = workload, warm or WarmStart()
+    def __init__(self, sub: Subinstance, warm: WarmStart | None = None) -> None:
+        self._sub, self._warm = sub, warm or WarmStart()
         self._known: dict[bytes, Schedule] = {}
 
     def decide(self, members: Array, deadline: Deadline) -> Verdict:
         """A schedule of these ascending requests, or cuts. Raises `OutOfTime`."""
-        chosen = self._workload.subset(members)
+        chosen = self._sub.subset(members)
         core, peeled = chosen.peeled()
         schedules, cuts = [], []
         for places, key in _components(chosen, core):
@@ -52,7 +52,7 @@ class Subproblem:
 
     def most_of(self, members: Array, deadline: Deadline) -> Schedule:
         """A schedule of as many of these ascending requests as heuristics can place."""
-        chosen = self._workload.subset(members)
+        chosen = self._sub.subset(members)
         core, peeled = chosen.peeled()
         schedules = []
         with suppress(OutOfTime):
@@ -65,52 +65,50 @@ class Subproblem:
         )
 
 
-def _components(workload: Workload, core: Array) -> Iterator[tuple[Array, bytes]]:
+def _components(sub: Subinstance, core: Array) -> Iterator[tuple[Array, bytes]]:
     """Each component of the core, smallest first, with a name that lasts between subsets."""
-    for part in sorted(workload.subset(core).components(), key=len) if len(core) else []:
-        yield core[part], workload.requests[core[part]].tobytes()
+    for part in sorted(sub.subset(core).components(), key=len) if len(core) else []:
+        yield core[part], sub.requests[core[part]].tobytes()
 
 
 def _together(schedules: list[Schedule]) -> Schedule | None:
     return Schedule.overlay(schedules) if schedules else None
 
 
-def _attempt(workload: Workload, deadline: Deadline) -> Schedule:
-    search = SlotSearch(workload)
-    if search.run(_MOVES_PER_REQUEST * len(workload), deadline):
+def _attempt(sub: Subinstance, deadline: Deadline) -> Schedule:
+    search = SlotSearch(sub)
+    if search.run(_MOVES_PER_REQUEST * len(sub), deadline):
         return search.schedule()
-    return fit(workload.instance, np.arange(len(workload)), deadline=deadline).schedule
+    return fit(sub.instance, np.arange(len(sub)), deadline=deadline).schedule
 
 
-def _decide(workload: Workload, warm: WarmStart, deadline: Deadline) -> Verdict:
+def _decide(sub: Subinstance, warm: WarmStart, deadline: Deadline) -> Verdict:
     """Search for a schedule ever harder, and in between test ever more around where it sticks."""
     check_deadline(deadline)
-    greedy = insert_greedily(
-        workload.instance, np.argsort(-workload.ticks, kind="stable"), None, deadline
-    )
-    if len(np.unique(greedy.requests)) == len(workload):
+    greedy = insert_greedily(sub.instance, np.argsort(-sub.ticks, kind="stable"), None, deadline)
+    if len(np.unique(greedy.requests)) == len(sub):
         return greedy
-    if len(cliques := overloaded_cliques(workload, deadline)):
-        return as_constraints(cliques, workload)
-    search, suspects = SlotSearch(workload), _FIRST_SUSPECTS
-    is_small = len(workload) <= _QUICK_AS_A_WHOLE
+    if len(cliques := overloaded_cliques(sub, deadline)):
+        return as_constraints(cliques, sub)
+    search, suspects = SlotSearch(sub), _FIRST_SUSPECTS
+    is_small = len(sub) <= _QUICK_AS_A_WHOLE
     for attempt in count():
-        if search.run(_MOVES_PER_REQUEST * len(workload) * suspects // _FIRST_SUSPECTS, deadline):
+        if search.run(_MOVES_PER_REQUEST * len(sub) * suspects // _FIRST_SUSPECTS, deadline):
             return search.schedule()
-        if len(workload) <= suspects or (attempt and (is_small or warm.covers(workload))):
+        if len(sub) <= suspects or (attempt and (is_small or warm.covers(sub))):
             break
         if cuts := _local_cuts(search, suspects, deadline):
             return cuts
         suspects += suspects // 2
         if attempt in (1, 3):
             search.refine(2 if attempt == 1 else 3)
-    verdict = decide_by_columns(workload, search.columns.T, deadline, warm)
+    verdict = decide_by_columns(sub, search.columns.T, deadline, warm)
     return verdict if isinstance(verdict, Schedule) else [verdict]
 
 
 def _local_cuts(search: SlotSearch, size: int, deadline: Deadline) -> list[Constraint]:
-    workload, cuts = search.workload, []
-    tested = np.zeros(len(workload), bool)
+    sub, cuts = search.sub, []
+    tested = np.zeros(len(sub), bool)
     stuck = np.flatnonzero(search.missing > 0)
     for seed in stuck[np.argsort(-search.stress[stuck], kind="stable")].tolist():
         if tested[seed]:
@@ -118,10 +116,10 @@ def _local_cuts(search: SlotSearch, size: int, deadline: Deadline) -> list[Const
         members = _most_stressed_around(search, seed, size)
         seen_before = tested[members].mean() > 0.7
         tested[members] = True
-        members = members[workload.subset(members).peeled()[0]]
+        members = members[sub.subset(members).peeled()[0]]
         if len(members) and not seen_before:
             seeds = search.columns[members].T
-            verdict = decide_by_columns(workload.subset(members), seeds, deadline)
+            verdict = decide_by_columns(sub.subset(members), seeds, deadline)
             if isinstance(verdict, Constraint):
                 cuts.append(verdict)
     return cuts
@@ -132,7 +130,7 @@ def _most_stressed_around(search: SlotSearch, seed: int, size: int) -> Array:
     frontier, seen = [(0, seed)], {seed}
     while frontier and len(members) < size:
         members.append(heapq.heappop(frontier)[1])
-        for b in search.workload.graph.neighbours(members[-1]).tolist():
+        for b in search.sub.graph.neighbours(members[-1]).tolist():
             if b not in seen:
                 seen.add(b)
                 heapq.heappush(frontier, (-int(search.stress[b]), b))

@@ -1,4 +1,4 @@
-"""A 0/1 packing problem, such as one piece of the master problem, and each way to solve it."""
+"""A 0/1 packing problem, such as one component of the master problem, and each way to solve it."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,19 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from baselines.certificate import Route
+from baselines.certificate import Method
 from baselines.integer_programs.cpsat_backend import CPSAT_PRECISION, solve_with_cpsat
 from baselines.integer_programs.highs_backend import HIGHS_PRECISION, solve_with_highs
 from baselines.integer_programs.native_calls import library
 from baselines.integer_programs.program import Precision, Solve, maximise
 from baselines.knapsacks.integer_knapsack import Ending, best_pack
 from baselines.optimum.constraints import ConstraintMatrix
-from baselines.optimum.feasibility.subproblem_data import OutOfTime
-from baselines.optimum.master.exchanges import heavier_by_exchange
+from baselines.optimum.master.exchange_check import heavier_by_exchange
 from baselines.optimum.reductions.dominance import reduced
-from baselines.optimum.special_cases.elimination import eliminate
-from baselines.optimum.special_cases.independent_set import MOST_VERTICES, heaviest_independent_set
+from baselines.optimum.special_cases.tree_decomposition import eliminate
+from baselines.optimum.subinstance import OutOfTime
 from mwfs.arrays import Array, exact_integers
+from mwfs.graph_search.independent_set import MOST_VERTICES, heaviest_independent_set
 from mwfs.settings import Deadline
 
 # Tables may take about as long as a solver would.
@@ -63,7 +63,7 @@ class Answer:
 
     chosen: Array
     bound: int
-    route: Route
+    method: Method
     refuted: bool = False  # the solver was caught in an error, and `bound` owes it nothing
     dominated: Array | None = None  # flags of the items that dominance ruled out
 
@@ -110,14 +110,14 @@ class PackingProblem:
             if pack.ending != Ending.PROVEN:
                 return None
             chosen[members[pack.items]] = True
-        return Answer(chosen, self.weight(chosen), Route.KNAPSACK)
+        return Answer(chosen, self.weight(chosen), Method.KNAPSACK)
 
     def by_dynamic_programme(self, deadline: Deadline) -> Answer | None:
         """None if the tables would be too large."""
         room = min(_ENTRIES_AT_LEAST + _ENTRIES_PER_ITEM * len(self), _ENTRIES_AT_MOST)
         if (chosen := eliminate(self.weights, self.constraints, room, deadline)) is None:
             return None
-        return Answer(chosen, self.weight(chosen), Route.DYNAMIC_PROGRAMME)
+        return Answer(chosen, self.weight(chosen), Method.DYNAMIC_PROGRAMME)
 
     def by_independent_set(self, deadline: Deadline, work: float = np.inf) -> Answer | None:
         """None unless the constraints amount to a graph."""
@@ -126,14 +126,14 @@ class PackingProblem:
         start = self.start & ~adjacent[self.start].any(axis=0)
         chosen, proven = heaviest_independent_set(adjacent, self.weights, start, deadline, work)
         bound = self.weight(chosen) if proven else int(self.weights.sum())
-        return Answer(chosen, bound, Route.INDEPENDENT_SET)
+        return Answer(chosen, bound, Method.INDEPENDENT_SET)
 
     def by_cpsat(self, deadline: Deadline, work: float = np.inf) -> Answer:
-        """`work` is in CP-SAT's deterministic seconds, so that load does not change the route."""
+        """`work` is in CP-SAT's deterministic seconds, so that load does not change the method."""
         branching = library().PSEUDO_COST_SEARCH
         others: dict[str, Any] = {"search_branching": branching, "max_deterministic_time": work}
         solve = partial(solve_with_cpsat, deadline=deadline, **_CPSAT, **others)
-        return self._by_solver(Route.CPSAT, solve, CPSAT_PRECISION, deadline)
+        return self._by_solver(Method.CPSAT, solve, CPSAT_PRECISION, deadline)
 
     def by_highs(
         self,
@@ -151,7 +151,7 @@ class PackingProblem:
         if threads > 1:
             options |= {"threads": threads, "parallel": "on"}
         solve = partial(solve_with_highs, deadline=deadline, go_on=show, **options)
-        return self._by_solver(Route.HIGHS, solve, HIGHS_PRECISION, deadline)
+        return self._by_solver(Method.HIGHS, solve, HIGHS_PRECISION, deadline)
 
     def presolved(self, deadline: Deadline) -> tuple[Array, ConstraintMatrix]:
         """The items and constraints that a solver is given: at a hub, those left by dominance."""
@@ -170,7 +170,7 @@ class PackingProblem:
         return chosen
 
     def _by_solver(
-        self, route: Route, solve: Solve, precision: Precision, deadline: Deadline
+        self, method: Method, solve: Solve, precision: Precision, deadline: Deadline
     ) -> Answer:
         """Solve the presolved problem, and check the answer against the whole one."""
         items, constraints = self.presolved(deadline)
@@ -184,5 +184,5 @@ class PackingProblem:
         if (self.constraints.loads(self.start) <= self.constraints.limits).all():
             chosen = max(chosen, self.start, key=self.weight)
         if found.refuted or self.weight(chosen) > found.bound:
-            return Answer(chosen, int(self.weights.sum()), route, refuted=True)
-        return Answer(chosen, found.bound, route, dominated=~np.isin(np.arange(len(self)), items))
+            return Answer(chosen, int(self.weights.sum()), method, refuted=True)
+        return Answer(chosen, found.bound, method, dominated=~np.isin(np.arange(len(self)), items))

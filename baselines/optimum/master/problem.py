@@ -6,33 +6,33 @@ from fractions import Fraction
 
 import numpy as np
 
-from baselines.certificate import Certificate, Constraint, ConstraintKind, LazySequence, Route
+from baselines.certificate import Certificate, Constraint, ConstraintKind, LazySequence, Method
 from baselines.integer_programs.highs_backend import HIGHS_PRECISION
-from baselines.optimum.bounds.cliques import as_constraints, first_cliques, grown
+from baselines.optimum.bounds.clique_listing import as_constraints, first_cliques, grown
 from baselines.optimum.bounds.component_bounds import UpperBounds
 from baselines.optimum.bounds.lagrangian import lagrangian_bound
 from baselines.optimum.constraints import INT64_PRECISION, ConstraintMatrix
 from baselines.optimum.feasibility.pricing import lifted
-from baselines.optimum.feasibility.subproblem_data import Workload
 from baselines.optimum.master.neighbourhoods import NeighbourhoodSearch
 from baselines.optimum.master.packing import Answer, PackingProblem, Search
 from baselines.optimum.reductions.components import batched, group_labels, groups_of
-from baselines.optimum.special_cases.independent_set import DENSE
+from baselines.optimum.subinstance import Subinstance
 from mwfs.arrays import Array
+from mwfs.graph_search.independent_set import DENSE
 from mwfs.settings import Deadline
 
-# CP-SAT is the quicker on easy pieces and HiGHS on hard ones, so CP-SAT has a short first try.
+# CP-SAT is the quicker on easy components and HiGHS on hard ones, so CP-SAT has a short first try.
 _CPSAT_WORK, _CPSAT_ENTRIES = 0.15, 5_000
-_AT_HUBS = 5  # times as much of both, where dominance has shrunk the piece
+_AT_HUBS = 5  # times as much of both, where dominance has shrunk the component
 _DENSE_WORK, _SPARSE_WORK = 50_000_000, 2_000_000  # of a first try at an independent set
 _WEAK_LP = 1.05  # bound over weight, from which a graph is better searched without an LP
-# A solver is not started on a piece that it could hardly load in the time left.
+# A solver is not started on a component that it could hardly load in the time left.
 _SECONDS_PER_ENTRY, _SECONDS_PER_ENTRY_FOR_A_BOUND = 2e-5, 2e-4
 _FIRST_NEIGHBOURHOOD, _LAST_NEIGHBOURHOOD = 30, 400
 
 
 class _Stage(IntEnum):
-    """How hard an item's piece has turned out to be. Cuts never make it easier."""
+    """How hard an item's component has turned out to be. Cuts never make it easier."""
 
     NARROW = 0
     WIDE = 1  # too wide for the dynamic programme
@@ -40,18 +40,18 @@ class _Stage(IntEnum):
 
 
 class MasterProblem:
-    """The constraints split the requests into pieces, each with a choice and an upper bound.
+    """The constraints split the requests into components, each with a choice and an upper bound.
 
-    A piece is open while its choice weighs less than its bound.
+    A component is open while its choice weighs less than its bound.
     """
 
-    def __init__(self, workload: Workload, weights: Array, deadline: Deadline) -> None:
-        self._workload, self._weights = workload, weights
-        self._cliques = first_cliques(workload, deadline)
+    def __init__(self, sub: Subinstance, weights: Array, deadline: Deadline) -> None:
+        self._sub, self._weights = sub, weights
+        self._cliques = first_cliques(sub, deadline)
         self._cuts: list[tuple[Constraint, ConstraintMatrix]] = []
         self._bounds = UpperBounds(weights)
         self._stage = np.zeros(len(weights), np.int8)
-        # Around each new cut, the choice of a hard piece is repaired before it is searched again.
+        # Around each new cut, a hard component's choice is repaired before the next search.
         self._to_repair: list[Array] = []
         self._neighbourhood, self._passes = _FIRST_NEIGHBOURHOOD, 0
         self.chosen = np.zeros(len(weights), bool)
@@ -71,22 +71,22 @@ class MasterProblem:
     def weight(self) -> int:
         return int(self._weights[self.chosen].sum())
 
-    def _in_piece(self, values: Array) -> Array:
-        """For each item, the sum of `values` over its piece."""
+    def _in_component(self, values: Array) -> Array:
+        """For each item, the sum of `values` over its component."""
         sums = np.zeros_like(values)
         np.add.at(sums, self._labels, values)
         return sums[self._labels]
 
     def _open(self) -> Array:
-        return self._in_piece(self._bounds.shares - self._weights * self.chosen) > 0
+        return self._in_component(self._bounds.shares - self._weights * self.chosen) > 0
 
     def _problems(self, wanted: Array) -> Iterator[tuple[Array, PackingProblem]]:
-        """The wanted pieces, smallest first, with the tiny ones in batches."""
+        """The wanted components, smallest first, with the tiny ones in batches."""
         for items, constraints in self._constraints.split(batched(self._labels), wanted):
             yield items, PackingProblem(self._weights[items], constraints, self.chosen[items])
 
     def _record(self, items: Array, problem: PackingProblem, answer: Answer | None) -> bool:
-        """Whether the answer closes these pieces."""
+        """Whether the answer closes these components."""
         if answer is None:
             return False
         labels = self._labels[items]
@@ -103,20 +103,20 @@ class MasterProblem:
                 del self._cuts[index]
                 self._assemble()
         weights = self._weights * feasible
-        beaten = np.flatnonzero(self._in_piece(weights - self._bounds.shares) > 0)
+        beaten = np.flatnonzero(self._in_component(weights - self._bounds.shares) > 0)
         for places in groups_of(self._labels[beaten]):
             self._bounds.refute(beaten[places])
-        better = self._in_piece(weights - self._weights * self.chosen) >= 0
+        better = self._in_component(weights - self._weights * self.chosen) >= 0
         self.chosen[better] = feasible[better]
 
     def restart_from(self, feasible: Array) -> None:
-        """Give up the choice, which could not be scheduled in time, in the hard pieces."""
-        hard = self._in_piece(1 * (self._stage == _Stage.HARD)) > 0
+        """Give up the choice, which could not be scheduled in time, in the hard components."""
+        hard = self._in_component(1 * (self._stage == _Stage.HARD)) > 0
         self.chosen[hard] = feasible[hard]
 
     def solve_quickly(self, threads: int, deadline: Deadline) -> None:
-        """Close the easy pieces, and give each hard one a good choice and a bound."""
-        hard = self._in_piece(1 * (self._stage == _Stage.HARD)) > 0
+        """Close the easy components, and give each hard one a good choice and a bound."""
+        hard = self._in_component(1 * (self._stage == _Stage.HARD)) > 0
         is_open = self._open()
         for items, problem in self._problems(is_open & ~hard):
             if deadline.passed:
@@ -136,44 +136,44 @@ class MasterProblem:
     def _quick_answers(
         self, items: Array, problem: PackingProblem, threads: int, deadline: Deadline
     ) -> Iterator[Answer | None]:
-        """The answer of each method that suits the piece, the cheapest first."""
+        """The answer of each method that suits the component, the cheapest first."""
         trusts = self._bounds.trusts
         if not len(problem.constraints):
             everyone = np.ones(len(items), bool)
-            yield Answer(everyone, problem.weight(everyone), Route.UNCONSTRAINED)
-        if trusts(items, Route.KNAPSACK):
+            yield Answer(everyone, problem.weight(everyone), Method.UNCONSTRAINED)
+        if trusts(items, Method.KNAPSACK):
             yield problem.by_knapsack(deadline)
-        if trusts(items, Route.DYNAMIC_PROGRAMME) and not self._stage[items].any():
+        if trusts(items, Method.DYNAMIC_PROGRAMME) and not self._stage[items].any():
             yield problem.by_dynamic_programme(deadline)
         self._stage[items] = _Stage.WIDE
-        if trusts(items, Route.INDEPENDENT_SET) and problem.adjacent is not None:
+        if trusts(items, Method.INDEPENDENT_SET) and problem.adjacent is not None:
             is_dense = problem.adjacent.mean() >= DENSE
             yield problem.by_independent_set(deadline, _DENSE_WORK if is_dense else _SPARSE_WORK)
         entries = len(problem.presolved(deadline)[1].members)
         patience = _AT_HUBS if entries < len(problem.constraints.members) else 1
-        if trusts(items, Route.CPSAT) and entries <= patience * _CPSAT_ENTRIES:
+        if trusts(items, Method.CPSAT) and entries <= patience * _CPSAT_ENTRIES:
             yield problem.by_cpsat(deadline, patience * _CPSAT_WORK)
-        # A piece that will have all the time to itself needs no first bound, unless it is a graph:
+        # A component with all the time to itself needs no first bound, unless it is a graph:
         # there the bound decides how to search.
         needs_bound = problem.adjacent is not None or self._open().sum() > len(items)
         is_in_reach = entries * _SECONDS_PER_ENTRY <= deadline.remaining
-        if trusts(items, Route.HIGHS) and needs_bound and is_in_reach:
+        if trusts(items, Method.HIGHS) and needs_bound and is_in_reach:
             yield problem.by_highs(deadline, Search.ROOT, threads)
 
     def share_of_next_search(self) -> float:
-        """The size of the smallest open piece, as a share of all requests."""
+        """The size of the smallest open component, as a share of all requests."""
         sizes = np.bincount(self._labels[self._open()])
         return sizes[sizes > 0].min(initial=len(self._labels)) / len(self._labels)
 
     def is_within_reach(self, deadline: Deadline) -> bool:
-        """Whether a solver should bound all open pieces well before the deadline."""
+        """Whether a solver should bound all open components well before the deadline."""
         entries = self._open()[self._constraints.members].sum()
         return bool(entries * _SECONDS_PER_ENTRY_FOR_A_BOUND <= deadline.remaining)
 
     def search(
         self, search: Search, threads: int, deadline: Deadline, go_on: Callable[[], bool]
     ) -> bool:
-        """Work on the smallest open piece until it is closed. False if no method can take one on.
+        """Work on the smallest open component until it is closed. False if none is in reach.
 
         `go_on` is called whenever `chosen` has become heavier, and can stop the search.
         """
@@ -187,14 +187,14 @@ class MasterProblem:
                 return go_on()
 
             bound, weight = int(self._bounds.shares[items].sum()), problem.weight(problem.start)
-            is_graph = problem.adjacent is not None and trusts(items, Route.INDEPENDENT_SET)
+            is_graph = problem.adjacent is not None and trusts(items, Method.INDEPENDENT_SET)
             if is_graph and Fraction(bound, max(weight, 1)) >= _WEAK_LP:
                 answer = problem.by_independent_set(deadline)
             elif len(problem.constraints.members) * _SECONDS_PER_ENTRY > deadline.remaining:
                 continue
-            elif trusts(items, Route.HIGHS):
+            elif trusts(items, Method.HIGHS):
                 answer = problem.by_highs(deadline, search, threads, consider)
-            elif trusts(items, Route.CPSAT):
+            elif trusts(items, Method.CPSAT):
                 answer = problem.by_cpsat(deadline)
             else:
                 continue
@@ -203,7 +203,7 @@ class MasterProblem:
         return False
 
     def improve_choice(self, deadline: Deadline) -> bool:
-        """Solve the open pieces one neighbourhood at a time. False if there is no more to try."""
+        """Solve the open components one neighbourhood at a time. False if that is exhausted."""
         rows, is_open, before = self._constraints, self._open(), self.weight
         self._passes += 1
         order = np.random.default_rng(self._passes).permutation(len(rows))
@@ -220,20 +220,20 @@ class MasterProblem:
         return self.weight > before or self._neighbourhood <= min(len(items), _LAST_NEIGHBOURHOOD)
 
     def _keep_bounds_above_choice(self) -> None:
-        above = self._in_piece(self._weights * self.chosen - self._bounds.shares) > 0
+        above = self._in_component(self._weights * self.chosen - self._bounds.shares) > 0
         self._bounds.forget(np.flatnonzero(above))
 
     def add_cuts(self, cuts: list[Constraint], deadline: Deadline) -> None:
         """Strengthen and add cuts that the choice violates, and drop a light request of each."""
-        workload, chosen = self._workload, self.chosen
+        sub, chosen = self._sub, self.chosen
         for found in cuts:
             if deadline.passed:
                 break
             if not chosen[found.members].all():
                 continue
-            cut = (lifted if found.kind == ConstraintKind.CUT else grown)(workload, found)
-            sizes = cut.prices * workload.ticks[cut.members].astype(object)
-            row = ConstraintMatrix.single(cut.members, sizes, cut.limit * workload.capacity)
+            cut = (lifted if found.kind == ConstraintKind.CUT else grown)(sub, found)
+            sizes = cut.prices * sub.ticks[cut.members].astype(object)
+            row = ConstraintMatrix.single(cut.members, sizes, cut.limit * sub.capacity)
             parts, coarsest = [row.coarsened(INT64_PRECISION)], row.coarsened(HIGHS_PRECISION)
             if coarsest.loads(chosen)[0] <= coarsest.limits[0]:
                 parts.append(_cover(row, chosen[cut.members]))
@@ -243,21 +243,21 @@ class MasterProblem:
         self._assemble()
 
     def tighten(self, deadline: Deadline) -> None:
-        """Bound the open pieces that no solver has bounded, by a method that scales."""
-        unbounded = self._in_piece(1 * self._bounds.is_recorded()) == 0
-        wanted = self._open() & unbounded & self._bounds.trusted(Route.LAGRANGIAN)
+        """Bound the open components that no solver has bounded, by a method that scales."""
+        unbounded = self._in_component(1 * self._bounds.is_recorded()) == 0
+        wanted = self._open() & unbounded & self._bounds.trusted(Method.LAGRANGIAN)
         for items, constraints in self._constraints.split(np.zeros_like(self._labels), wanted):
             if len(constraints):
                 labels = self._labels[items]
                 shares = lagrangian_bound(self._weights[items], constraints, labels, deadline)
-                self._bounds.record_shares(items, shares, Route.LAGRANGIAN)
+                self._bounds.record_shares(items, shares, Method.LAGRANGIAN)
 
     def certificate(self, unit: Fraction) -> Certificate:
         """`unit` is the true weight of one unit of the whole weights."""
         cuts = [cut for cut, _ in self._cuts]
         return Certificate(
-            LazySequence(lambda: [*as_constraints(self._cliques, self._workload), *cuts]),
-            LazySequence(lambda: self._bounds.pieces(batched(self._labels), unit)),
+            LazySequence(lambda: [*as_constraints(self._cliques, self._sub), *cuts]),
+            LazySequence(lambda: self._bounds.components(batched(self._labels), unit)),
         )
 
     def solvers(self) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from baselines.optimum.constraints import ConstraintMatrix
-from baselines.optimum.feasibility.subproblem_data import check_deadline
+from baselines.optimum.subinstance import check_deadline
 from mwfs.arrays import Array
 from mwfs.settings import Deadline
 

@@ -24,8 +24,8 @@ import numpy as np
 import mwfs
 from baselines import exact, knapsack, shortest_schedule
 from baselines.integer_programs.highs_backend import solve_with_highs
-from baselines.optimum.bounds.cliques import overloaded_cliques
-from baselines.optimum.feasibility.subproblem_data import Workload
+from baselines.optimum.bounds.clique_listing import overloaded_cliques
+from baselines.optimum.subinstance import Subinstance
 from experiments.benchmarks import Measurement
 from experiments.benchmarks.inputs import graphs
 from experiments.instances.suites import CHANNELS, KINDS, crowded_family
@@ -89,7 +89,7 @@ def _compare(instance: Instance, limit: float) -> _Comparison:
 def _peer(instance: Instance, limit: float) -> _Result:
     began, deadline, for_highs = clock.now(), Deadline(limit), Deadline(_PEER_SHARE * limit)
     (weights, scale), n = instance.weight_units, len(instance)
-    program = overloaded_cliques(Workload.of(instance), deadline).program(n)
+    program = overloaded_cliques(Subinstance.of(instance), deadline).program(n)
     found = solve_with_highs(program, weights, np.zeros(n, np.int64), for_highs)
     if found.values is None or found.bound is None:
         return _Result(0, np.inf, clock.now() - began)

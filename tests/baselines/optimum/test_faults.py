@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from baselines import exact, slot_cpsat
-from baselines.certificate import Constraint, ConstraintKind, Route
+from baselines.certificate import Constraint, ConstraintKind, Method
 from baselines.integer_programs import cpsat_backend
 from baselines.integer_programs.program import SolverResult
 from baselines.optimum.feasibility import pricing
-from baselines.optimum.feasibility.subproblem_data import Workload
 from baselines.optimum.master import packing
 from baselines.optimum.master.problem import MasterProblem
+from baselines.optimum.subinstance import Subinstance
 from baselines.slots import algorithms
 from experiments.instances.family import benchmark_family
 from mwfs import Instance, greedy
@@ -111,12 +111,12 @@ def test_a_lie_that_no_exchange_shows_is_refuted_by_greedy(network, only_solvers
     instance, optimum = network
     solution = exact(instance, time_limit=600)
     assert solution.weight == solution.upper_bound == optimum
-    assert Route.HIGHS in {piece.route for piece in solution.trace.pieces}
+    assert Method.HIGHS in {component.method for component in solution.trace.components}
 
 
 @pytest.mark.parametrize("lie", [infeasible, bound_below_its_solution, one_item_short])
 def test_a_lie_in_the_pricing_problem_gives_no_false_cut(monkeypatch, lie):
-    monkeypatch.setattr(pricing, "_MOST_IN_A_MASK", 0)
+    monkeypatch.setattr(pricing, "MOST_MEMBERS", 0)
     make_lie(monkeypatch, packing, "solve_with_cpsat", lie)
     solvers = set()
     for seed in (1, 2, 4, 5):
@@ -137,7 +137,7 @@ def test_a_slot_model_is_not_complete_on_a_lie(monkeypatch, lie):
 
 def test_a_false_cut_is_dropped_when_a_schedule_violates_it():
     path = Instance.from_conflicts(["1/2"] * 3, 1, [(0, 1), (1, 2)])
-    problem = MasterProblem(Workload.of(path), np.ones(3, np.int64), Deadline(600))
+    problem = MasterProblem(Subinstance.of(path), np.ones(3, np.int64), Deadline(600))
     problem.solve_quickly(1, Deadline(600))
     false = Constraint(ConstraintKind.CUT, np.arange(3), np.ones(3, object), 1, ("CP-SAT",))
     problem.add_cuts([false], Deadline(600))

@@ -7,9 +7,9 @@ import pytest
 
 from baselines.optimum.bounds import lagrangian
 from baselines.optimum.constraints import ConstraintMatrix
-from baselines.optimum.feasibility.subproblem_data import OutOfTime
 from baselines.optimum.master.packing import PackingProblem
 from baselines.optimum.reductions.dominance import reduced
+from baselines.optimum.subinstance import OutOfTime
 from mwfs import clock
 from mwfs.settings import Deadline
 

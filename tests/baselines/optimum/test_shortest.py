@@ -5,7 +5,7 @@ import pytest
 
 from baselines import schedule_selection, shortest_schedule
 from baselines.optimum.feasibility import column_generation, shortest, subproblem
-from baselines.optimum.feasibility.subproblem_data import OutOfTime
+from baselines.optimum.subinstance import OutOfTime
 from experiments.benchmarks.inputs import graphs
 from mwfs import InputError, Instance, InvalidSchedule, clock
 from mwfs.checker import check_schedule

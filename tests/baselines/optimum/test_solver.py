@@ -10,9 +10,9 @@ import pytest
 
 import mwfs
 from baselines import exact, knapsack, schedule_selection
-from baselines.certificate import Route
+from baselines.certificate import Method
 from baselines.optimum import solver
-from baselines.optimum.bounds import cliques
+from baselines.optimum.bounds import clique_listing
 from baselines.optimum.feasibility import column_generation, pricing, subproblem
 from baselines.optimum.master import packing, problem
 from experiments.benchmarks.inputs import graphs
@@ -65,10 +65,10 @@ def no_cliques(indptr, indices, shares, least, begin, each):
     ("owner", "name", "replacement"),
     [
         (packing, "eliminate", lambda *_: None),
-        (pricing, "_MOST_IN_A_MASK", 0),
+        (pricing, "MOST_MEMBERS", 0),
         (column_generation._CoveringLP, "solve", lambda *_: False),
         (subproblem.SlotSearch, "run", lambda *_: False),
-        (cliques, "_list", no_cliques),
+        (clique_listing, "_list", no_cliques),
     ],
     ids=["branching", "pricing by CP-SAT", "exact simplex", "no slot search", "no cliques listed"],
 )
@@ -193,7 +193,7 @@ def test_a_large_clique_is_one_knapsack():
     instance = Instance.from_conflicts(sizes, sizes + 100, pairs, resolution=10_000)
     solution = exact(instance, time_limit=600)
     assert solution.weight == solution.upper_bound == knapsack(instance).weight
-    assert [piece.route for piece in solution.trace.pieces] == [Route.KNAPSACK]
+    assert [component.method for component in solution.trace.components] == [Method.KNAPSACK]
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -231,7 +231,7 @@ def test_the_certificate_survives_pickling():
     certificate = exact(CASES["five_cycle"].instance).trace
     copy = pickle.loads(pickle.dumps(certificate))
     assert [cut.limit for cut in copy.constraints] == [2]
-    assert sum(piece.bound for piece in copy.pieces) == 4
+    assert sum(component.bound for component in copy.components) == 4
 
 
 def test_a_sparse_graph_with_a_tight_lp_is_left_to_highs(monkeypatch):

@@ -11,6 +11,7 @@ from baselines.optimum.constraints import ConstraintMatrix
 from mwfs.arrays import Array
 from mwfs.compiled import kernel, kernel_part
 from mwfs.settings import Deadline
+from mwfs.timetable.random_numbers import below, generator
 
 _WIDEST = 62  # an item and its separator share the bits of one int64
 _MOST_ITEMS = 4_000
@@ -18,7 +19,7 @@ _MOST_ITEMS = 4_000
 _DIGIT_BITS = 48
 _ENTRIES_BETWEEN_CLOCKS = 300_000
 
-_FIRST_ROOM = 60_000  # enough for most pieces, and far quicker to allocate
+_FIRST_ROOM = 60_000  # enough for most components, and far quicker to allocate
 # The tables are given up if sampling puts them this many times over their room.
 _MARGIN, _SAMPLES = 1.5, 12
 _NEGLIGIBLE = 8  # a table that cannot take this part of the room is not sampled
@@ -45,7 +46,9 @@ def eliminate(
     while done < n:
         done, has_room = _tabulate(*problem, first, *tables, done, chosen)
         if not has_room:
-            needed = _estimated_entries(widths, separators, *columns, room // _NEGLIGIBLE)
+            needed = _estimated_entries(
+                widths, separators, *columns, room // _NEGLIGIBLE, generator(0)
+            )
             if len(tables[0]) == room or needed > _MARGIN * room:
                 return None
             full, tables = tables, _empty_tables(room, digits.shape[1])
@@ -137,9 +140,10 @@ def _estimated_entries(
     item_sizes: Array,
     limits: Array,
     negligible: int,
+    random: Array,
 ) -> float:
     """Knuth's estimate: draw allowed choices, and count each by the inverse of its probability."""
-    slack, taken, total, draw = limits.copy(), np.zeros(_WIDEST, np.int64), 0.0, 1
+    slack, taken, total = limits.copy(), np.zeros(_WIDEST, np.int64), 0.0
     for item in range(len(widths)):
         for _ in range(_SAMPLES if 1 << widths[item] > negligible else 0):
             count, inverse = 0, 1.0
@@ -150,9 +154,9 @@ def _estimated_entries(
                     entry += 1
                 if entry < item_ptr[b + 1]:
                     continue
-                draw = draw * 48_271 % (2**31 - 1)
-                inverse *= 1.5 if draw % 3 else 3.0
-                if draw % 3 == 0:
+                draw = below(random, 3)
+                inverse *= 1.5 if draw else 3.0
+                if not draw:
                     taken[count], count = b, count + 1
                     for entry in range(item_ptr[b], item_ptr[b + 1]):
                         slack[item_rows[entry]] -= item_sizes[entry]
@@ -249,19 +253,19 @@ def _tabulate(
             for taken in range(1 + fits):
                 for place in range(places):
                     sums[taken, place] = digits[item, place] * taken
-                below = child[step]
-                while below >= 0:
-                    wanted = (key | bits[item] * taken) & masks[below]
+                under = child[step]
+                while under >= 0:
+                    wanted = (key | bits[item] * taken) & masks[under]
                     # Keys mostly come in order, so the entry after the last is tried first.
-                    at = first[below] + cursors[below, taken]
+                    at = first[under] + cursors[under, taken]
                     if keys[at] != wanted:
                         at += 1
-                        if at == first[below + 1] or keys[at] != wanted:
-                            at = _find(keys, first[below], first[below + 1], wanted)
-                        cursors[below, taken] = at - first[below]
+                        if at == first[under + 1] or keys[at] != wanted:
+                            at = _find(keys, first[under], first[under + 1], wanted)
+                        cursors[under, taken] = at - first[under]
                     for place in range(places):
                         sums[taken, place] += values[at, place]
-                    below = sibling[below]
+                    under = sibling[under]
             lead = 0
             for place in range(places):
                 lead = (lead >> _DIGIT_BITS) + sums[1, place] - sums[0, place]
