@@ -126,7 +126,7 @@ def test_an_interrupted_solve_leaves_nothing_behind(tmp_path, in_process, solver
             return sum(child.cpu_times().user for child in family)
 
         logs = tmp_path / "out/store"
-        wait_until(lambda: any(b'"result"' in log.read_bytes() for log in logs.glob("*.log")))
+        wait_until(lambda: any(b'"result"' in log.read_bytes() for log in logs.glob("*.records")))
         before = worked()
         wait_until(lambda: worked() > before + 2.5)
         os.killpg(process.pid, getattr(signal, stop))
