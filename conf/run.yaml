@@ -15,7 +15,8 @@ channels: ${fallback.channels}
 fallback: # for what neither you, nor a file, nor a generator's own defaults say
   requests: 40
   channels: 2
-seeds: 5 # instances of each configuration: seeds 0 to 4
+seeds: 5 # instances of each configuration
+first_seed: 0 # the seeds begin here
 seed: null # this one seed instead
 generator: # your own function instead of the four groups
   _target_: null

@@ -55,10 +55,10 @@ def _write_one(composition: "Composition[RunConfig]", output: str | None) -> Non
             f"these keys give {len(others) + 1} configurations, and a file holds one instance: "
             "name a folder, as in output=instances"
         )
-    seed = composition.jobs[0].seed
-    if seed is None and "seeds" in composition.typed_keys:
-        _notices.warning("this is seed=0 alone: for all seeds, name a folder as output=")
-    instance = found.source.instance(seed or 0)
+    seed = composition.jobs[0].seed_range.start
+    if composition.jobs[0].seed is None and "seeds" in composition.typed_keys:
+        _notices.warning(f"this is seed={seed} alone: for all seeds, name a folder as output=")
+    instance = found.source.instance(seed)
     if output is None:
         sys.stdout.write(formats.instance_to_json(instance))
     else:

@@ -48,7 +48,7 @@ def _jobs(plan: Composition[HuntConfig]) -> Iterator[HuntJob]:
     questions = [question_of(config) for config in plan.jobs]
     algorithms = [algorithm for question in questions for algorithm in question.algorithms]
     check_parameter_names(algorithms, {name for config in plan.jobs for name in config.params})
-    folders = [_folder(*pair, plan) for pair in zip(plan.jobs, questions, strict=True)]
+    folders = [_folder(*pair) for pair in zip(plan.jobs, questions, strict=True)]
     sharers, labels, seen = Counter(folders), Counter[Path](), list[HuntConfig]()
     for given, question, overrides, folder in zip(
         plan.jobs, questions, plan.labels, folders, strict=True
@@ -92,12 +92,12 @@ def _job(config: HuntConfig, question: HuntQuestion, folder: Path) -> HuntJob:
     )
 
 
-def _folder(config: HuntConfig, question: HuntQuestion, plan: Composition[HuntConfig]) -> Path:
+def _folder(config: HuntConfig, question: HuntQuestion) -> Path:
     if config.output:
         return Path(config.output).expanduser()
     name = re.sub(r"[^\w.+-]", "_", config.claim or question.algorithm.name)
     digest = fingerprint(repr(replace(config, workers=1)))[:8]
-    return plan.folder or Path("outputs", f"hunt-{name}-{digest}")
+    return Path("outputs", f"hunt-{name}-{digest}")
 
 
 def _reports(jobs: list[HuntJob], workers: int) -> Generator[HuntReport, None, None]:

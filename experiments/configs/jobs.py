@@ -80,7 +80,7 @@ def plans_of(composition: Composition[RunConfig], command: str) -> list[SweepPla
     every_job = [job for own in jobs for job in own]
     notice_unused_keys(composition.typed_keys, (job.spec.parameters for job in every_job))
 
-    usual = composition.folder or _usual_folder(every_job)
+    usual = _usual_folder(every_job)
     by_folder = defaultdict(list)
     for i, config in enumerate(configs):
         by_folder[Path(config.output).expanduser() if config.output else usual].append(i)

@@ -41,6 +41,7 @@ class RunConfig(_SettingKeys):
     channels: int | None
     fallback: Fallback = field(default_factory=Fallback)
     seeds: int
+    first_seed: int = 0
     seed: int | None
     # Each group is checked against the schema that its `name` chooses.
     network: dict[str, Any]
@@ -71,6 +72,7 @@ class RunConfig(_SettingKeys):
             require_between("requests", sizes.requests, 1, limits.MAX_REQUESTS)
             require_between("channels", sizes.channels, 1, limits.MAX_CHANNELS)
         require_between("seeds", self.seeds, 1, 10**7)
+        require_between("first_seed", self.first_seed, 0, 2**62)
         require_between("seed", self.seed, 0, 2**63 - 1)
         require_between("algorithm_seed", self.algorithm_seed, 0, 2**31 - 1)
         require_between("workers", self.workers, 1, 1024)
@@ -89,9 +91,8 @@ class RunConfig(_SettingKeys):
     @property
     def seed_range(self) -> range:
         """A file of `instances` runs once."""
-        if self.seed is None and not self.instances:
-            return range(self.seeds)
-        return range(self.seed or 0, (self.seed or 0) + 1)
+        first = self.first_seed if self.seed is None else self.seed
+        return range(first, first + (self.seeds if self.seed is None and not self.instances else 1))
 
     def settings(self) -> Settings:
         return Settings(**{name: getattr(self, key) for name, key in KEYS.items()})

@@ -13,6 +13,7 @@ from hydra.errors import HydraException
 
 from mwfs import InputError
 
+LISTS = ("algorithms", "plugins", "recompute", "instances")
 _FOLDERS = ("output", "hydra.run.dir", "hydra.sweep.dir")
 _FILES = ("network.nodes", "network.links", "instances", "reading.nodes", "start")
 
@@ -38,6 +39,23 @@ def respelt(override: str) -> str:
         f"Hydra cannot read {override!r}. If the value is plain text, quote it twice: "
         + shlex.quote(f'{key}="{value}"')
     )
+
+
+def swept(key: str, values: str) -> str:
+    """An entry of `hydra.sweeper.params`. A YAML list is swept, unless the key can hold a list."""
+    holds_list = key in LISTS or re.match(r"\+*generator\.|\++(demands|weights)\.", key)
+    is_yaml_list = re.fullmatch(r"\[[^][]*\]", values) and not holds_list
+    return f"{key}={values[1:-1] if is_yaml_list else values}"
+
+
+def with_own_traffic(overrides: list[str]) -> list[str]:
+    """`demands._target_` alone chooses `demands=own`, and its keys need no plus sign."""
+    for group in ("demands", "weights"):
+        keys = [override.lstrip("+").partition("=")[0] for override in overrides]
+        if f"{group}._target_" in keys and group not in keys:
+            forced = (re.sub(rf"^\+*(?={group}\.)", "++", override) for override in overrides)
+            overrides = [f"{group}=own", *forced]
+    return overrides
 
 
 def refuse_split_values(overrides: list[str]) -> None:
@@ -87,7 +105,7 @@ def explain(
     text = str(error).strip()
     if found := re.match(r"Ambiguous value for argument '(.*)'", text):
         key, _, value = found[1].partition("=")
-        if key in ("algorithms", "plugins", "recompute"):
+        if key in LISTS and key != "instances":
             return f"{found[1]} is a list: write {shlex.quote(f'{key}=[{value}]')}"
         return (
             f"{found[1]} has several values: add -m to sweep them, as in "
