@@ -113,7 +113,9 @@ def _check_names(configs: Sequence[RunConfig], algorithms: Sequence[_Algorithms]
     pairs = zip(configs, algorithms, strict=True)
     chosen = dict.fromkeys(a for config, known in pairs for a in known.chosen(config.algorithms))
     check_parameter_names(chosen, {name for config in configs for name in config.params})
-    names = list(dict.fromkeys([*(algorithm.name for algorithm in chosen), "exact"]))
+    names = list(
+        dict.fromkeys([*(algorithm.name for algorithm in chosen), catalogue.REFERENCE.name])
+    )
     for name in (name for config in configs for name in config.recompute):
         if name not in names:
             advice = did_you_mean(name, names)
@@ -133,7 +135,7 @@ def _jobs(config: RunConfig, known: _Algorithms, label: str) -> Iterator[Job]:
             config.seed_range.start,
             len(config.seed_range),
             calls,
-            known.call(known.by_name["exact"], patient),
+            known.call(catalogue.REFERENCE, patient),
             source.inputs,
             (config.confirm_time_limit or patient.time_limit) if config.confirm else None,
         )

@@ -33,6 +33,8 @@ _ORDER = (
 )
 _FOUND = {algorithm.name: algorithm for algorithm in _held_by(mwfs) + _held_by(baselines)}
 BUILT_IN = {name: _FOUND[name] for name in _ORDER if name in _FOUND} | _FOUND
+# The solver whose optimum every ratio refers to.
+REFERENCE = baselines.exact
 
 
 def is_built_in(algorithm: Algorithm) -> bool:
