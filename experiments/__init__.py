@@ -26,13 +26,15 @@ __all__ = [
 ]
 
 
-def load_study(*folders: str | os.PathLike[str]) -> "pd.DataFrame":
+def load_study(*folders: str | os.PathLike[str], all_versions: bool = False) -> "pd.DataFrame":
     """Return the results of a study, or of several merged.
 
     Parameters
     ----------
     *folders : str or path
         The output folders of `mwfs run`. A result that several hold counts once.
+    all_versions : bool
+        Keep the rows that were later run again with other code.
 
     Returns
     -------
@@ -57,7 +59,7 @@ def load_study(*folders: str | os.PathLike[str]) -> "pd.DataFrame":
     _require_our_baselines()
     from experiments.store.loading import open_study
 
-    return open_study(*folders).results
+    return open_study(*folders, all_versions=all_versions).results
 
 
 def _require_our_baselines() -> None:
