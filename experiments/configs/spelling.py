@@ -10,6 +10,7 @@ from pathlib import Path
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
+from omegaconf import ListConfig
 
 from mwfs import InputError
 
@@ -41,11 +42,12 @@ def respelt(override: str) -> str:
     )
 
 
-def swept(key: str, values: str) -> str:
+def swept(key: str, values: object) -> str:
     """An entry of `hydra.sweeper.params`. A YAML list is swept, unless the key can hold a list."""
     holds_list = key in LISTS or re.match(r"\+*generator\.|\++(demands|weights)\.", key)
-    is_yaml_list = re.fullmatch(r"\[[^][]*\]", values) and not holds_list
-    return f"{key}={values[1:-1] if is_yaml_list else values}"
+    if isinstance(values, ListConfig) and not holds_list:
+        values = ",".join("null" if value is None else str(value) for value in values)
+    return f"{key}={values}"
 
 
 def with_own_traffic(overrides: list[str]) -> list[str]:
