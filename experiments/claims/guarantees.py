@@ -91,7 +91,7 @@ def cell_bounds(variant: Algorithm, mu: int, channels: int) -> CellBounds:
 
 @dataclass(frozen=True, eq=False)
 class Performance:
-    """What an algorithm reached, and what it could have. Only a paper variant has a replay."""
+    """What an algorithm reached, and what it could have. Only local ratio has a replay."""
 
     weight: Fraction
     optimum: Interval

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 import mwfs
 from experiments.claims.finding import Claim
-from experiments.claims.proofs.variants import PROOF_CLAIMS
+from experiments.claims.proofs.thresholds import THRESHOLD_STEPS
+from experiments.claims.proofs.variants import VARIANT_STEPS
 from mwfs import Algorithm
 from mwfs.guarantee import Guarantee, Origin
 from mwfs.paper.bounds import MU_BOUNDS
@@ -17,6 +18,11 @@ VARIANTS = (
     mwfs.general_ordering,
     mwfs.general_orientation,
 )
+THRESHOLD_ALGORITHMS = (mwfs.threshold_ordering, mwfs.threshold_orientation)
+# The algorithms whose runs can be replayed, each with the steps of its proof.
+PROOF_STEPS = {each.name: VARIANT_STEPS.get(each.name, ()) for each in VARIANTS} | {
+    each.name: tuple(THRESHOLD_STEPS) for each in THRESHOLD_ALGORITHMS
+}
 
 _LOAD = "a's own demand in B plus Σ ρ(a, b) d(b) over its {} in B is at most μ_λ χ*(B)"
 _COUNT = "for compatible C, |C ∩ {{a}}| + Σ ρ(a, b) over a's {} in C is at most μ_λ"
@@ -63,8 +69,13 @@ def claims_of(algorithms: Iterable[Algorithm] = ()) -> list[Claim]:
             claims += [claim, *_of_paper(_STEPS[claim.name])]
     claims += [claim for claim in built_in if claim.name.startswith("section_5")]
     claims += _of_paper({bound.claim: bound.statement for bound in MU_BOUNDS})
+    claims += built_in
+    for algorithm in algorithms:
+        claims += _guarantees([algorithm])
+        if any(algorithm.name == each.name for each in THRESHOLD_ALGORITHMS):
+            claims += [Claim(*step, Origin.MWFS) for step in THRESHOLD_STEPS.items()]
     by_name: dict[str, Claim] = {}
-    for claim in claims + built_in + _guarantees(algorithms):
+    for claim in claims:
         by_name.setdefault(claim.name, claim)
     return sorted(by_name.values(), key=lambda claim: list(Origin).index(claim.origin))
 
@@ -72,7 +83,7 @@ def claims_of(algorithms: Iterable[Algorithm] = ()) -> list[Claim]:
 def concerns(algorithm: Algorithm, claim: str) -> bool:
     """Whether the claim is a guarantee of this algorithm, or a step in the proof of one."""
     own = [guarantee.claim for guarantee in algorithm.guarantees]
-    return claim in (*own, *PROOF_CLAIMS.get(algorithm.name, ()))
+    return claim in (*own, *PROOF_STEPS.get(algorithm.name, ()))
 
 
 def _of_paper(statements: dict[str, str]) -> list[Claim]:

@@ -15,16 +15,18 @@ from experiments.claims.guarantees import (
 from experiments.claims.interval import Interval, as_float, at_most
 from experiments.claims.measured import MeasuredInstance
 from experiments.claims.proofs.replay import Replay
-from experiments.claims.proofs.variants import PROOF_CLAIMS, proof_findings
+from experiments.claims.proofs.thresholds import threshold_findings
+from experiments.claims.proofs.variants import variant_findings
 from experiments.claims.section_2.compatible_sets import lemma_2_2
 from experiments.claims.section_2.inductivity import inductivity_findings
 from experiments.claims.section_2.schedule_length import scheduler_approximation, theorem_2_1
-from experiments.claims.statements import VARIANTS
+from experiments.claims.statements import PROOF_STEPS
 from mwfs import Algorithm, Instance, Solution
 from mwfs.guarantee import Guarantee, Measure
 from mwfs.paper.bounds import MU_BOUNDS, MuBound
 from mwfs.paper.local_ratio import Trace
 from mwfs.paper.variants import Division
+from mwfs.thresholds.algorithms import Thresholds
 
 
 def verify_instance(measured: MeasuredInstance, only: str | None = None) -> list[Finding]:
@@ -84,16 +86,16 @@ def verify_solution(
     """A checked solution against each guarantee of its algorithm, and the steps of their proofs."""
     instance, scope = measured.instance, algorithm.scope
     scoped = instance.restricted(scope)
-    is_variant = any(algorithm.name == variant.name for variant in VARIANTS)
-    steps = PROOF_CLAIMS.get(algorithm.name, ())
+    steps = PROOF_STEPS.get(algorithm.name, ())
     if not len(scoped) or not algorithm.guarantees:
         names = dict.fromkeys([*(g.claim for g in algorithm.guarantees), *steps])
         return SolutionFindings(tuple(Finding(name, Verdict.NOT_APPLICABLE) for name in names))
 
-    # Traces are not stored. The variants are deterministic, so a second run gives it back.
-    traced = algorithm(instance) if is_variant and solution.trace is None else solution
-    trace = traced.trace if is_variant else None
-    replay = Replay(scoped, scope, trace) if isinstance(trace, Trace | Division) else None
+    trace = None
+    if algorithm.name in PROOF_STEPS:
+        # Traces are not stored. These algorithms are deterministic, so a second run gives it back.
+        trace = solution.trace or algorithm(instance).trace
+    replay = Replay(trace.runs) if isinstance(trace, Trace | Division | Thresholds) else None
     weight, known = instance.weight_of(solution.selected), measured.optima[scope]
     optimum = Interval(max(known.lower, weight), max(known.upper, weight))
     performance = Performance(weight, optimum, replay)
@@ -104,10 +106,11 @@ def verify_solution(
         for name in dict.fromkeys(g.claim for g in algorithm.guarantees)
     ]
     verdict = pooled("", findings).verdict
-    if isinstance(trace, Trace) and replay is not None:
-        mu_lambda = measured.mu_lambda(algorithm.guarantees[0].measure, scope)
-        performance = Performance(instance.weight_of(traced.selected), optimum, replay)
-        findings += proof_findings(steps, trace, replay, performance, mu_lambda)
+    measure = algorithm.guarantees[0].measure
+    if replay and isinstance(trace, Trace):
+        findings += variant_findings(steps, replay, optimum, measured.mu_lambda(measure, scope))
+    elif replay and isinstance(trace, Thresholds):
+        findings += threshold_findings(trace, measured, measure)
     if verdict is Verdict.NOT_APPLICABLE:
         return SolutionFindings(tuple(findings))
 

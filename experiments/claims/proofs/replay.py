@@ -1,14 +1,20 @@
-"""A variant's run, repeated by the plain transcription in exact fractions within a budget."""
+"""A local-ratio run, repeated by the plain transcription in exact fractions within a budget."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Self
+
+import numpy as np
 
 from experiments.claims.finding import Finding, Verdict
-from mwfs import Instance, Scope
+from experiments.claims.interval import Interval
+from mwfs import Instance
+from mwfs.arrays import Array
 from mwfs.paper import plain
 from mwfs.paper.local_ratio import Trace
-from mwfs.paper.variants import Division
 
 # One step is about one operation on short fractions.
 REPLAY_STEPS = 200_000
@@ -26,45 +32,77 @@ def spare_steps(instance: Instance, smallest_last: bool) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """Of the variant that left this trace on this instance, which holds its scope alone."""
+    """Of these runs, of which an algorithm returned the heaviest."""
 
-    scoped: Instance
-    scope: Scope
-    trace: Trace | Division
+    traces: tuple[Trace, ...]
 
     @cached_property
     def run(self) -> plain.Run | None:
         """The paper's own result, or None if it is over budget."""
-        if isinstance(self.trace, Division):
-            return self._better_class(self.trace)
-        partial, light = self.trace.partial, self.scope is Scope.LIGHT
-        steps = spare_steps(self.scoped, smallest_last=partial is not None)
+        runs = []
+        for trace in self.traces:
+            if (run := _replayed(trace)) is None:
+                return None
+            runs.append(run)
+        return max(runs, key=lambda run: run.weight)
+
+
+def _replayed(trace: Trace) -> plain.Run | None:
+    partial, light = trace.partial, trace.rules.name == "light"
+    steps = spare_steps(trace.instance, smallest_last=partial is not None)
+    if steps < 0:
+        return None
+    problem = plain.Problem.of(trace.instance).only(trace.order.tolist())
+    order = problem.ordering
+    if partial is not None:
+        x = {a: Fraction(t, partial.resolution) for a, t in enumerate(partial.ticks.tolist())}
+        order = plain.smallest_last(problem, x)
+    discounted = {}
+    for a, value in plain.phase_1(problem, order, light):
+        # Along a chain of conflicts the fractions keep growing.
+        length = value.denominator.bit_length() // 512
+        steps -= (len(problem.neighbours[a]) + 1) * length * length
         if steps < 0:
             return None
-        problem = plain.Problem.of(self.scoped)
-        order = problem.ordering
-        if partial is not None:
-            x = {a: Fraction(t, partial.resolution) for a, t in enumerate(partial.ticks.tolist())}
-            order = plain.smallest_last(problem, x)
-        discounted = {}
-        for a, value in plain.phase_1(problem, order, light):
-            # Along a chain of conflicts the fractions keep growing.
-            length = value.denominator.bit_length() // 512
-            steps -= (len(problem.neighbours[a]) + 1) * length * length
-            if steps < 0:
-                return None
-            discounted[a] = value
-        return plain.run_of(problem, order, discounted, light)
+        discounted[a] = value
+    return plain.run_of(problem, order, discounted, light)
 
-    def _better_class(self, division: Division) -> plain.Run | None:
-        runs = []
-        for part in (division.heavy, division.light):
-            if isinstance(part.trace, Trace):
-                run = Replay(self.scoped.restricted(part.scope), part.scope, part.trace).run
-                if run is None:
-                    return None
-                runs.append(run)
-        return max(runs, key=lambda run: run.weight, default=None)
+
+@dataclass(frozen=True, eq=False)
+class Kept:
+    """The candidates S of a run, in floats or in fractions, and w(F)."""
+
+    demands: Array
+    discounted: Array
+    weight: Fraction
+
+    @classmethod
+    def of(cls, trace: Trace, shift: float = 1.0) -> Self:
+        kept = trace.candidates
+        return cls(trace.instance.demands[kept], trace.discounted[kept] * shift, trace.weight)
+
+    def total(self, factors: Array | int = 1) -> Interval:
+        """w̄(S), or Σ w̄(a) times a's factor."""
+        terms = self.discounted * factors
+        return Interval.exactly(Fraction(sum(terms) if terms.dtype.hasobject else math.fsum(terms)))
+
+
+def despite_rounding(verify: Callable[[Kept], Finding], replay: Replay) -> Finding:
+    """On one run: from its floats where rounding cannot change the verdict, else by its replay."""
+    (trace,) = replay.traces
+    seen, *shaken = (verify(Kept.of(trace, float(by))) for by in (1, 1 - ROUNDING, 1 + ROUNDING))
+    is_clear = all(finding.verdict is seen.verdict for finding in shaken)
+    if is_clear and seen.verdict is not Verdict.VIOLATED:
+        return seen
+    run = replay.run
+    if run is None:
+        return in_doubt(seen if is_clear else Finding(seen.claim, Verdict.UNDECIDED), OVER_BUDGET)
+    demands = np.array([trace.instance.demand(a) for a in run.candidates], object)
+    discounted = np.array([run.discounted[a] for a in run.candidates], object)
+    exact = verify(Kept(demands, discounted, run.weight))
+    if exact.verdict is Verdict.VIOLATED:
+        return blamed(exact, replay_fails_too=True)
+    return blamed(seen, replay_fails_too=False) if is_clear else exact
 
 
 def in_doubt(finding: Finding, reason: str) -> Finding:

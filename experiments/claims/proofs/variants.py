@@ -2,22 +2,19 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
 
 from experiments.claims.finding import Finding, Verdict
-from experiments.claims.guarantees import Performance
 from experiments.claims.interval import Interval, at_most
 from experiments.claims.loads import loads
-from experiments.claims.proofs.replay import OVER_BUDGET, ROUNDING, Replay, blamed, in_doubt
+from experiments.claims.proofs.replay import Replay, despite_rounding
 from experiments.claims.section_2.inductivity import inequality_1
-from mwfs import Instance, Scope
-from mwfs.paper.local_ratio import Trace
+from mwfs import Instance
 from mwfs.paper.partial_demand import PartialDemand
 
-PROOF_CLAIMS = {
+VARIANT_STEPS = {
     "light_ordering": ("claim_3_2", "claim_3_3"),
     "light_orientation": ("claim_3_2", "claim_3_5", "claim_3_6", "inequality_1"),
     "heavy_ordering": ("claim_4_2", "claim_4_3"),
@@ -27,42 +24,41 @@ PROOF_CLAIMS = {
 _MOST_TERMS = 500
 _SUM_ERROR = Fraction(1, 10**12)
 
-# From w̄(S) and w(F) to a verdict.
-Judge = Callable[[Interval, Interval], Finding]
 
+def within_weight(claim: str, replay: Replay) -> Finding:
+    """Claims 3.2 and 4.2, on one run."""
+    (trace,) = replay.traces
+    instance, candidates = trace.instance, trace.candidates
 
-def proof_findings(
-    names: tuple[str, ...],
-    trace: Trace,
-    replay: Replay,
-    performance: Performance,
-    mu_lambda: Interval,
-) -> list[Finding]:
-    scoped, light, optimum = replay.scoped, replay.scope is Scope.LIGHT, performance.optimum
+    def verify(kept: Interval, weight: Fraction) -> Finding:
+        return at_most(claim, kept, Interval.exactly(weight), "w̄(S) {} ≤ w(F) {}")
 
-    def settled(judge: Judge) -> Finding:
-        return _despite_rounding(judge, trace, replay, performance.weight)
-
-    def within_weight(kept: Interval, weight: Interval) -> Finding:
-        return at_most(names[0], kept, weight, "w̄(S) {} ≤ w(F) {}")
-
-    candidates, weight = trace.candidates, Interval.exactly(performance.weight)
-    first = within_weight(Interval.exactly(scoped.weight_of(candidates)), weight)
     # Where no candidate was discounted, w̄(S) is w(S), and a tie needs no replay.
-    is_plain = np.array_equal(trace.discounted[candidates], scoped.weights[candidates])
-    if not is_plain or first.verdict is not Verdict.HOLDS:
-        first = settled(within_weight)
-    partial = trace.partial
+    if np.array_equal(trace.discounted[candidates], instance.weights[candidates]):
+        finding = verify(Interval.exactly(instance.weight_of(candidates)), trace.weight)
+        if finding.verdict is Verdict.HOLDS:
+            return finding
+    return despite_rounding(lambda kept: verify(kept.total(), kept.weight), replay)
+
+
+def variant_findings(
+    names: tuple[str, ...], replay: Replay, optimum: Interval, mu_lambda: Interval
+) -> list[Finding]:
+    (trace,) = replay.traces
+    scoped, light, partial = trace.instance, trace.rules.name == "light", trace.partial
+
+    def within_kept(small: Interval, factor: Interval | int, wording: str) -> Finding:
+        return despite_rounding(
+            lambda kept: at_most(names[1], small, kept.total() * factor, wording), replay
+        )
+
+    first = within_weight(names[0], replay)
     if partial is None:
-        wording = "w(O) {} ≤ 2μ_λ w̄(S) {}"
-        return [
-            first,
-            settled(lambda kept, _: at_most(names[1], optimum, mu_lambda * kept * 2, wording)),
-        ]
+        return [first, within_kept(optimum, mu_lambda * 2, "w(O) {} ≤ 2μ_λ w̄(S) {}")]
 
     value = lp_value(scoped, partial, light)
     wording = "the value of x {} ≤ 2 w̄(S) {}" if light else "the value of x {} ≤ w̄(S) {}"
-    second = settled(lambda kept, _: at_most(names[1], value, kept * (2 if light else 1), wording))
+    second = within_kept(value, 2 if light else 1, wording)
     factor = 2 if light else 4
     wording = f"w(O) {{}} ≤ {factor}μ_λ × the LP's optimum {{}}"
     third = at_most(names[2], optimum, mu_lambda * value * factor, wording)
@@ -75,28 +71,8 @@ def proof_findings(
     return [first, second, third, use]
 
 
-def _despite_rounding(judge: Judge, trace: Trace, replay: Replay, weight: Fraction) -> Finding:
-    """The verdict from the trace's floats where rounding cannot change it, else the replay's."""
-    kept = Fraction(math.fsum(trace.discounted[trace.candidates].tolist()))
-    seen, *shaken = (
-        judge(Interval.exactly(kept * shift), Interval.exactly(weight))
-        for shift in (1, 1 - ROUNDING, 1 + ROUNDING)
-    )
-    is_clear = all(finding.verdict is seen.verdict for finding in shaken)
-    if is_clear and seen.verdict is not Verdict.VIOLATED:
-        return seen
-    run = replay.run
-    if run is None:
-        return in_doubt(seen if is_clear else Finding(seen.claim, Verdict.UNDECIDED), OVER_BUDGET)
-    total = _sum([run.discounted[a] for a in run.candidates], most=math.inf)
-    exact = judge(total, Interval.exactly(run.weight))
-    if exact.verdict is Verdict.VIOLATED:
-        return blamed(exact, replay_fails_too=True)
-    return blamed(seen, replay_fails_too=False) if is_clear else exact
-
-
-def _sum(terms: list[Fraction], most: float = _MOST_TERMS) -> Interval:
-    if len(terms) <= most:
+def _sum(terms: list[Fraction]) -> Interval:
+    if len(terms) <= _MOST_TERMS:
         return Interval.exactly(sum(terms, Fraction(0)))
     total = Fraction(math.fsum(terms))
     return Interval(total * (1 - _SUM_ERROR), total * (1 + _SUM_ERROR))
