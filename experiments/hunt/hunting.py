@@ -17,6 +17,7 @@ from experiments.hunt.search.shrinking import shrunk
 from experiments.hunt.space import Space
 from experiments.hunt.witness import SECONDS_FOR_OPTIMUM, Witness, confirm
 from mwfs import Algorithm, Instance
+from mwfs.compiled import always_compile
 from mwfs.guarantee import Measure
 
 # What a shrunk witness may lose of the confirmed score, before the large one is kept instead.
@@ -32,6 +33,7 @@ def hunt(
     `start` must lie in the objective's space, and is the first witness. Raises `Failed` if an
     algorithm gives no valid answer on some instance.
     """
+    always_compile()
     question, space = objective.question, objective.space
 
     def confirmed(instance: Instance) -> Witness:

@@ -9,22 +9,12 @@ from typing import Any
 import numpy as np
 
 from mwfs.arrays import Array
-from mwfs.compiled import inlined_part, kernel
+from mwfs.compiled import kernel
 from mwfs.errors import check_choice
 from mwfs.guarantee import Measure
+from mwfs.model.independent_sets import DEFAULT_BUDGET, fill_table, search, workspace
 from mwfs.model.instance import Instance
 from mwfs.model.orderings import orientation_of
-
-# Steps, not seconds, so that every machine reports the same interval. A few seconds' worth.
-DEFAULT_BUDGET = 2_000_000_000
-# One neighbourhood's adjacency is held as a dense table while it is searched.
-_LARGEST_SEARCHED = 4_096
-# `stack[_MEMBER, depth]` is who may still join the set, and `stack[_CLIQUES, depth]` how many
-# cliques cover each prefix of them. `stack[_OTHER]` has their count at each depth, and scratch.
-_MEMBER, _CLIQUES, _OTHER = range(3)
-_COUNT, _SPARE = range(2)
-# The rows of `marks`: whose neighbourhood last counted a clique, and a request's row in `adjacent`.
-_COUNTED_FOR, _PLACE = range(2)
 
 
 @dataclass(frozen=True)
@@ -80,12 +70,9 @@ def measure_mu(instance: Instance, measure: str = "blin", budget: int = DEFAULT_
     n, most = len(graph), int(graph.degrees.max(initial=0))
     label, size, met = np.zeros((3, n), np.int32)
     _label_cliques(graph.indptr, graph.indices, label, size, met)
-    marks, around = np.full((2, n), -1, np.int32), np.empty(most, np.int32)
-    k = min(most + 1, _LARGEST_SEARCHED)
-    adjacent, stack = np.empty((k, k), bool), np.empty((3, k + 1, k + 1), np.int32)
-    lower, upper = _search_all(
-        graph.indptr, graph.indices, inward, label, marks, around, adjacent, stack, budget
-    )
+    counted_for, place, around = np.full((3, n), -1, np.int32)
+    rows = (graph.indptr, graph.indices, inward, label)
+    lower, upper = _search_all(*rows, counted_for, place, around, *workspace(most), budget)
     return Mu(int(lower), int(upper))
 
 
@@ -110,68 +97,21 @@ def _label_cliques(indptr: Array, indices: Array, label: Array, size: Array, met
         size[label[a]] += 1
 
 
-@inlined_part
-def _cover(adjacent: Array, stack: Array, depth: int) -> int:
-    """Sort the members into cliques, note how many each prefix takes, and return the steps used."""
-    count, done, steps, number = stack[_OTHER, _COUNT, depth], 0, 0, 0
-    while done < count:
-        first, left = done, 0
-        number += 1
-        for i in range(first, count):
-            a, j = stack[_MEMBER, depth, i], first
-            while j < done and adjacent[a, stack[_MEMBER, depth, j]]:
-                j += 1
-            steps += 1 + j - first
-            if j == done:
-                stack[_MEMBER, depth, done], stack[_CLIQUES, depth, done] = a, number
-                done += 1
-            else:
-                stack[_OTHER, _SPARE, left] = a
-                left += 1
-        for i in range(left):
-            stack[_MEMBER, depth, done + i] = stack[_OTHER, _SPARE, i]
-    return steps
-
-
-@inlined_part
-def _search(adjacent: Array, k: int, stack: Array, best: int, budget: int) -> tuple[int, int, int]:
-    """Look for an independent set larger than `best`: (best, a bound, the budget left)."""
-    for i in range(k):
-        stack[_MEMBER, 0, i] = i
-    stack[_OTHER, _COUNT, 0], depth, is_new = k, 0, True
-    while depth >= 0:
-        if is_new:
-            budget -= _cover(adjacent, stack, depth)
-        best, last = max(best, depth), stack[_OTHER, _COUNT, depth] - 1
-        is_new = last >= 0 and depth + stack[_CLIQUES, depth, last] > best
-        if not is_new:
-            depth -= 1
-            continue
-        if budget < 0:
-            return best, max(best, stack[_CLIQUES, 0, k - 1]), budget
-        count = 0
-        for i in range(last):
-            if not adjacent[stack[_MEMBER, depth, last], stack[_MEMBER, depth, i]]:
-                stack[_MEMBER, depth + 1, count] = stack[_MEMBER, depth, i]
-                count += 1
-        stack[_OTHER, _COUNT, depth], stack[_OTHER, _COUNT, depth + 1] = last, count
-        depth, budget = depth + 1, budget - last
-    return best, best, budget
-
-
 @kernel
 def _search_all(
     indptr: Array,
     indices: Array,
     inward: Array,
     label: Array,
-    marks: Array,
+    counted_for: Array,
+    place: Array,
     around: Array,
     adjacent: Array,
     stack: Array,
     budget: int,
 ) -> tuple[int, int]:
-    # Not the literal 1, for which numba would compile `_search` a second time.
+    """`counted_for` has, for each clique, the request whose neighbourhood last counted it."""
+    # Not the literal 1, for which numba would compile `search` a second time.
     lower: Any = np.int64(1)
     upper = lower
     for a in range(len(label)):
@@ -180,21 +120,11 @@ def _search_all(
         for entry in range(indptr[a], indptr[a + 1]):
             if inward[entry]:
                 b = around[k] = indices[entry]
-                at_most += marks[_COUNTED_FOR, label[b]] != a
-                marks[_COUNTED_FOR, label[b]], k = a, k + 1
+                at_most += counted_for[label[b]] != a
+                counted_for[label[b]], k = a, k + 1
         if at_most > lower and budget > 0 and k <= len(adjacent):
-            for i in range(k):
-                marks[_PLACE, around[i]] = i
-            for i in range(k):
-                budget -= k + indptr[around[i] + 1] - indptr[around[i]]
-                for j in range(k):
-                    adjacent[i, j] = False
-                for entry in range(indptr[around[i]], indptr[around[i] + 1]):
-                    if marks[_PLACE, indices[entry]] >= 0:
-                        adjacent[i, marks[_PLACE, indices[entry]]] = True
-            for i in range(k):
-                marks[_PLACE, around[i]] = -1
-            lower, bound, budget = _search(adjacent, k, stack, lower, budget)
+            budget -= fill_table(indptr, indices, around, k, place, adjacent)
+            lower, bound, budget = search(adjacent, k, stack, lower, k + 1, budget)
             at_most = min(at_most, bound)
         upper = max(upper, at_most)
     return lower, max(lower, upper)

@@ -9,10 +9,11 @@ from random import Random
 import numpy as np
 
 from experiments.hunt.edits.candidate import Candidate, share_a_node
-from experiments.hunt.edits.repair_mu import MODULUS, kernel_seed, next_random
+from experiments.hunt.edits.draws import state_from, uniform
 from experiments.hunt.space import Space
 from mwfs.arrays import Array
 from mwfs.compiled import inlined_part, kernel, kernel_part
+from mwfs.timetable.random_numbers import below
 
 _SLACK = 1e-9
 # Steps of one search for a compatible set: once it has a useful one, and in all.
@@ -22,12 +23,12 @@ _MOST_BITS = 62
 
 def is_feasible(candidate: Candidate, space: Space) -> bool:
     """Whether the feasible set was found to fit in one unit of time."""
-    return not _repair(*_arguments(candidate.copy(), space), -1, 1)
+    return not _repair(*_arguments(candidate.copy(), space), -1, state_from(Random(0)))
 
 
 def repair_feasible_set(candidate: Candidate, space: Space, random: Random, touched: int) -> None:
     """Drop requests of little weight until the feasible set fits, or else try to add some."""
-    _repair(*_arguments(candidate, space), touched, kernel_seed(random))
+    _repair(*_arguments(candidate, space), touched, state_from(random))
 
 
 def trust_feasible_set(candidate: Candidate) -> None:
@@ -53,7 +54,7 @@ def _repair(
     channels: int,
     resolution: int,
     touched: int,
-    state: int,
+    state: Array,
 ) -> bool:
     """Return whether a request had to be dropped. With `touched` negative, none is added."""
     arcs, ends, ticks, feasible, checked_ticks, checked_conflicts = arrays
@@ -65,8 +66,7 @@ def _repair(
     while len(part):
         lightest, least, dropped = part[0], np.inf, True
         for a in part:
-            state = next_random(state)
-            value = float(worth[a] * (0.3 + state / MODULUS))
+            value = float(worth[a] * (0.3 + uniform(state)))
             if value < least:
                 lightest, least = a, value
         feasible[lightest] -= 1
@@ -74,8 +74,7 @@ def _repair(
     _note(arcs, ends, ticks, feasible, checked_ticks, checked_conflicts)
     if dropped or touched < 0:
         return dropped
-    state = next_random(state)
-    for a in (touched, state % n):
+    for a in (touched, below(state, n)):
         while feasible[a] < min(copies[a], resolution // ticks[a]):
             feasible[a] += 1
             if len(_infeasible_part(arrays, channels, resolution)):

@@ -11,8 +11,8 @@ from random import Random
 import numpy as np
 
 from experiments.hunt.edits.candidate import Candidate
+from experiments.hunt.edits.draws import state_from, uniform
 from experiments.hunt.edits.mutations import log_uniform, round_demands
-from experiments.hunt.edits.repair_mu import MODULUS, kernel_seed, next_random
 from experiments.hunt.search.annealing import repair
 from experiments.hunt.search.budget import Budget
 from experiments.hunt.search.objectives import Objective
@@ -53,7 +53,7 @@ def packings(objective: Objective, budget: Budget, seed: int) -> Iterator[Candid
         radii = kept[..., _RADIUS]
         # Each attempt limits the radii anew: with much freedom, few good packings are found.
         spread = log_uniform(random, 1.1, 10) * max(radii.max(), 1 / radii.min())
-        if _anneal(links, *rules, log_uniform(random, 0.003, 0.1), spread, kernel_seed(random)):
+        if _anneal(links, *rules, log_uniform(random, 0.003, 0.1), spread, state_from(random)):
             found = _candidate(links, objective, random)
             if found.score > record.score or len(best) == 1:
                 best, record = links, found
@@ -166,7 +166,7 @@ def _fit_length(link: Array, end: int, factor: float, stretches: bool) -> None:
 
 @kernel
 def _anneal(
-    links: Array, model: int, by_arcs: bool, factor: float, heat: float, spread: float, state: int
+    links: Array, model: int, by_arcs: bool, factor: float, heat: float, spread: float, state: Array
 ) -> bool:
     """Threshold accepting, in place. Return whether the penalty came down to 0."""
     k, saved, draws = len(links), np.empty((2, 3)), np.empty(6)
@@ -179,8 +179,7 @@ def _anneal(
             if total == 0:
                 return True
         for i in range(6):
-            state = next_random(state)
-            draws[i] = state / MODULUS
+            draws[i] = uniform(state)
         # With one-way interference the centre stays at full length, which fixes §6's c.
         a = 1 + int(draws[0] * (k - 1)) if model == _ONE_WAY else int(draws[0] * k)
         kind, size = (
@@ -191,7 +190,7 @@ def _anneal(
         for i in range(6):
             saved[i // 3, i % 3] = links[a, i // 3, i % 3]
         _move(links[a], kind, size * (2 * draws[3] - 1), size * (2 * draws[4] - 1), model)
-        _fit_length(links[a], kind % 2, factor, state % 4 == 0)
+        _fit_length(links[a], kind % 2, factor, uniform(state) < 0.25)
         is_in_range = min(links[a, 0, _RADIUS], links[a, 1, _RADIUS]) > 1 / spread
         is_in_range &= max(links[a, 0, _RADIUS], links[a, 1, _RADIUS]) < spread
         allowed = before + heat * left * left * left * draws[5]

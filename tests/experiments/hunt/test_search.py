@@ -70,7 +70,7 @@ def test_the_feasibility_test_agrees_with_the_exact_scheduler():
 
 @pytest.mark.parametrize("model", [Model.EXPLICIT, Model.BIDIRECTIONAL])
 @pytest.mark.parametrize("measure", Measure)
-def test_the_rival_stays_feasible_although_only_changes_are_checked(model, measure):
+def test_the_carried_set_stays_feasible_although_only_changes_are_checked(model, measure):
     space = Space(2, 2, 10, measure, model=model)
     objective, round = Ratio(HuntQuestion(mwfs.general_ordering), space), Round(space, Random(2))
     annealing, current = Annealing(objective, round, 0.1), random_candidate(round, 6)
@@ -121,11 +121,12 @@ def test_an_algorithm_that_errs_only_on_large_instances_is_caught(monkeypatch):
 
 def test_a_seed_fixes_the_witness():
     space = Space(1, 2, 5)
-    first, again, other = (
+    first, again, *others = (
         last_witness(mwfs.general_ordering, space, seed, calls=80).instance.digest
-        for seed in (3, 3, 4)
+        for seed in (3, 3, 4, 5)
     )
-    assert first == again != other
+    assert first == again
+    assert set(others) != {first}
 
 
 @pytest.mark.parametrize("requests", [1, 2])

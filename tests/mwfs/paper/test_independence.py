@@ -4,7 +4,8 @@ import networkx as nx
 import pytest
 
 from mwfs import InputError, Instance, measure_mu
-from mwfs.paper import independence, plain
+from mwfs.model import independent_sets
+from mwfs.paper import plain
 from mwfs.paper.independence import Mu
 from tests.support.instances import random_instance
 
@@ -29,7 +30,7 @@ def test_a_hard_neighbourhood_is_measured_or_bracketed(density, monkeypatch):
     mu, instance = nx.max_weight_clique(nx.complement(graph), None)[1], under_a_hub(graph)
     assert measure_mu(instance) == Mu(mu, mu)
     brackets = [measure_mu(instance, budget=2**k) for k in range(18)]
-    monkeypatch.setattr(independence, "_LARGEST_SEARCHED", 10)
+    monkeypatch.setattr(independent_sets, "_LARGEST_SEARCHED", 10)
     brackets.append(measure_mu(instance))
     assert all(bracket.lower <= mu <= bracket.upper for bracket in brackets)
     assert brackets[0].lower < brackets[0].upper
