@@ -3,13 +3,17 @@
 Each is a function of the instance and a seed. "default" is the one that the instance has.
 """
 
+import logging
 from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 
 from mwfs.arrays import Array
+from mwfs.errors import InputError
 from mwfs.model.conflicts import ConflictGraph
+from mwfs.model.geometry import Geometry
+from mwfs.model.least_blin import least_blin
 from mwfs.model.orderings import degeneracy_ordering, orientation_of, smallest_last
 
 # Keeps these draws apart from those of a generator that made the instance from the same seed.
@@ -27,6 +31,10 @@ class Ordered(Protocol):
     def weights(self) -> Array: ...
     @property
     def conflicts(self) -> ConflictGraph: ...
+    @property
+    def endpoints(self) -> Array: ...
+    @property
+    def geometry(self) -> Geometry | None: ...
     @property
     def ordering(self) -> Array: ...
     @property
@@ -50,6 +58,26 @@ def _random_orientation(instance: Ordered, seed: int) -> Array:
     return coins[pair_of] ^ (rows < columns)
 
 
+def _least_blin(instance: Ordered, seed: int) -> Array:
+    found = least_blin(instance.conflicts, instance.ordering)
+    if not found.is_least:
+        logging.getLogger("mwfs").warning(
+            "least_blin ran out of time, so its ordering may not be the least. No ordering has a "
+            f"BLIN below {found.lower}, and this one is no worse than the one that it replaces"
+        )
+    return found.ordering
+
+
+def _midpoint(instance: Ordered, seed: int) -> Array:
+    if instance.geometry is None:
+        raise InputError(
+            "the ordering midpoint needs the nodes' positions, and the instance has none. "
+            "least_blin needs no positions"
+        )
+    x = instance.geometry.positions[instance.endpoints, 0]
+    return np.argsort(-x.mean(axis=1), kind="stable")
+
+
 def _along(name: str) -> Rule:
     return lambda instance, seed: orientation_of(
         instance.conflicts, ORDERINGS[name](instance, seed)
@@ -65,11 +93,13 @@ ORDERINGS: dict[str, Rule] = {
     "smallest_last": lambda instance, seed: smallest_last(
         instance.conflicts, instance.ticks, instance.channels
     ),
+    "least_blin": _least_blin,
+    "midpoint": _midpoint,
 }
 ORIENTATIONS: dict[str, Rule] = {
     "default": lambda instance, seed: instance.orientation,
     "reverse": lambda instance, seed: ~instance.orientation,
     "random": _random_orientation,
     "ordering": _along("default"),
-    **{name: _along(name) for name in ("weight", "degeneracy", "smallest_last")},
+    **{name: _along(name) for name in ("weight", "degeneracy", "smallest_last", "least_blin")},
 }

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cache
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from experiments.claims.section_2.inductivity import nearest
 from mwfs import Instance
 from mwfs.arrays import Array
 from mwfs.guarantee import Measure
+from mwfs.model.least_blin import least_blin
 from mwfs.paper.bounds import mu_lambda
 from mwfs.scheduler import smallest_last_schedule
 
@@ -63,8 +63,8 @@ def scheduler_approximation(measured: MeasuredInstance) -> Finding:
     """On the requests around the busiest one, with the α* and the β* of those requests."""
     instance = measured.instance
     members = nearest(instance, measured.busiest, SET_SIZE).tolist()
-    least = _rough_length(instance, members)
-    length, alpha = least.upper, least_blin(bit_masks(instance, members)[0])
+    least, part = _rough_length(instance, members), instance.subset(members)
+    length, alpha = least.upper, least_blin(part.conflicts, part.ordering).lower
     if least.lower != length:
         least = _least_length(instance, members)
 
@@ -75,24 +75,6 @@ def scheduler_approximation(measured: MeasuredInstance) -> Finding:
     limit = Interval(factor(1), factor(alpha)) * least
     wording = "the length {} ≤ the factor times χ* {}"
     return at_most("scheduler_approximation", Interval.exactly(length), limit, wording)
-
-
-def least_blin(conflicts: list[int]) -> int:
-    """α* of a graph in bit masks: the request of least local independence can always go last."""
-
-    @cache
-    def independence(among: int) -> int:
-        if not among:
-            return 0
-        first = among.bit_length() - 1
-        rest = among ^ 1 << first
-        return max(independence(rest), 1 + independence(rest & ~conflicts[first]))
-
-    left, least = (1 << len(conflicts)) - 1, 1
-    while left:
-        size, last = min((independence(conflicts[a] & left), a) for a in _members(left))
-        left, least = left ^ 1 << last, max(least, size)
-    return least
 
 
 def _members(mask: int) -> Iterator[int]:

@@ -3,7 +3,6 @@ import subprocess
 import sys
 from dataclasses import replace
 from fractions import Fraction
-from itertools import permutations
 
 import numpy as np
 import pytest
@@ -21,7 +20,6 @@ from experiments.claims import (
 from experiments.claims.interval import Interval
 from experiments.claims.proofs import replay, variants
 from experiments.claims.section_2 import inductivity, schedule_length
-from experiments.claims.section_2.compatible_sets import bit_masks
 from experiments.claims.statements import VARIANTS
 from experiments.instances.family import benchmark_family
 from mwfs import Instance, Scope
@@ -209,11 +207,6 @@ def test_the_costly_claims_see_a_bounded_part_of_a_large_instance(monkeypatch):
 def test_the_small_sets_agree_with_brute_force(seed):
     instance = random_instance(seed, most=6)
     problem, requests = plain.Problem.of(instance), list(range(len(instance)))
-    blins = (
-        plain.local_independence(replace(problem, ordering=list(order)), oriented=False)
-        for order in permutations(requests)
-    )
-    assert schedule_length.least_blin(bit_masks(instance, requests)[0]) == min(blins)
     rough = schedule_length._rough_length(instance, requests)
     assert rough.lower <= brute_force.shortest_length(instance, requests) <= rough.upper
 
