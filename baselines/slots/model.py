@@ -11,8 +11,8 @@ from scipy import sparse
 
 from baselines.integer_programs.program import IntegerProgram
 from baselines.optimum.bounds.clique_cover import clique_cover
-from baselines.optimum.bounds.cliques import overloaded_cliques
-from baselines.optimum.feasibility.subproblem_data import Workload
+from baselines.optimum.bounds.clique_listing import overloaded_cliques
+from baselines.optimum.subinstance import Subinstance
 from baselines.slots.time_slots import TimeSlots
 from mwfs.arrays import Array
 from mwfs.settings import Deadline
@@ -79,7 +79,7 @@ def _loads(
     grid: TimeSlots, most_entries: int, deadline: Deadline
 ) -> tuple[sparse.csr_array, Array]:
     """The other rows imply these, but it is on these that a solver proves its bound."""
-    rows = overloaded_cliques(Workload.of(grid.rounded), deadline)
+    rows = overloaded_cliques(Subinstance.of(grid.rounded), deadline)
     rows = rows.kept(rows.indptr[1:] <= most_entries)
     entries = tuple(part.astype(np.int32) for part in (rows.sizes, rows.members, rows.indptr))
     return sparse.csr_array(entries, (len(rows), grid.variables)), rows.limits.astype(np.int64)
