@@ -130,7 +130,7 @@ def _notice_gaps(
         )
     if algorithm.name == "exact" and solution.status != "optimal":
         notices.warning(f"the optimum was not proven within --time-limit {settings.time_limit:g}")
-    elif algorithm.is_built_in and not solution.complete:
+    elif algorithm.is_built_in and solution.cut_short:
         notices.warning(
             f"{algorithm.name} did not finish within --time-limit {settings.time_limit:g}: "
             "this is its best so far, and another run may differ"

@@ -38,7 +38,7 @@ def make_streams_safe() -> None:
             setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
         elif stream is getattr(sys, f"__{name}__") and isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="mwfs_spelt")
-            if not stream.isatty():
+            if os.name == "posix" or not stream.isatty():
                 setattr(sys, name, _forgiving(stream))
 
 
@@ -49,12 +49,20 @@ def _spell(error: UnicodeError) -> tuple[str, int]:
 
 
 def _forgiving(stream: io.TextIOWrapper) -> io.TextIOWrapper:
-    return io.TextIOWrapper(
+    return _Lasting(
         io.BufferedWriter(_Output(stream.fileno(), "w", closefd=False)),
         stream.encoding,
         stream.errors,
         line_buffering=stream.line_buffering or stream.write_through,
     )
+
+
+class _Lasting(io.TextIOWrapper):
+    """A plug-in may close it while it loads, as `with sys.stdout:` does."""
+
+    def close(self) -> None:
+        if not self.closed:
+            self.flush()
 
 
 class _Output(io.FileIO):

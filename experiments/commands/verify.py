@@ -131,6 +131,7 @@ def _verify_file(options: argparse.Namespace) -> int:
             given=solutions,
             optimum_time_limit=options.optimum_time_limit,
             run=runner.run,
+            apply=runner.apply,
         )
 
     names = set(options.claim or (finding.claim for _, finding in evaluation.findings()))

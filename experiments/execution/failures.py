@@ -6,6 +6,7 @@ from typing import Any
 
 from experiments.plugins.loading import describe
 from mwfs import InputError, InvalidSchedule
+from mwfs.wording import shortened
 
 
 class RunStatus(StrEnum):
@@ -14,6 +15,15 @@ class RunStatus(StrEnum):
     TIMEOUT = "timeout"
     MEMORY = "memory"
     INVALID = "invalid"
+
+
+_STATUSES = {
+    InvalidSchedule: RunStatus.INVALID,
+    TimeoutError: RunStatus.TIMEOUT,
+    MemoryError: RunStatus.MEMORY,
+}
+# Their messages need no type and no line beside them.
+_SAY_ENOUGH = (InvalidSchedule, InputError, TimeoutError)
 
 
 @dataclass
@@ -26,6 +36,9 @@ class Failed(Exception):
     printed: str = ""  # the end of what it wrote to standard output and standard error
     subject: Any = None  # what `limits.watched` was given, if it ended inside
     is_bad_input: bool = False  # it raised an `InputError`
+
+    def __post_init__(self) -> None:
+        self.message, self.printed = shortened(self.message), shortened(self.printed)
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         return Failed, tuple(getattr(self, field.name) for field in fields(self))
@@ -45,12 +58,9 @@ def failure_of(error: BaseException) -> Failed:
     """The status and the message that an exception stands for."""
     if isinstance(error, Failed):
         return error
-    if isinstance(error, InvalidSchedule):
-        return Failed(RunStatus.INVALID, str(error))
-    if isinstance(error, InputError):
-        return Failed(RunStatus.ERROR, str(error), is_bad_input=True)
-    if isinstance(error, TimeoutError):
-        return Failed(RunStatus.TIMEOUT, str(error))
-    return Failed(
-        RunStatus.MEMORY if isinstance(error, MemoryError) else RunStatus.ERROR, describe(error)
-    )
+    try:
+        text = str(error) if isinstance(error, _SAY_ENOUGH) else describe(error)
+    except Exception:  # A user's exception may fail to give its own text.
+        text = type(error).__name__
+    status = next((s for kind, s in _STATUSES.items() if isinstance(error, kind)), RunStatus.ERROR)
+    return Failed(status, text, is_bad_input=isinstance(error, InputError))

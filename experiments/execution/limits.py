@@ -13,9 +13,12 @@ from typing import Any
 
 from experiments.execution.machine import usable_memory
 from experiments.execution.messages import Started
+from experiments.execution.process_state import StandardStreams, restoring_settings
 
 # For drawing an instance or checking its claims, which users' code can also make hang.
-_PATIENCE = 900.0
+PATIENCE = 900.0
+# For the bounds and premises that one plug-in declares, on one instance.
+SECONDS_FOR_BOUNDS = 30.0
 # Of the usable memory, what the workers share when no limit is given.
 _MEMORY_SHARE = 0.8
 _NUMBER_BYTES = 8
@@ -24,8 +27,8 @@ _NUMBER_BYTES = 8
 @dataclass(frozen=True)
 class Limits:
     memory: int = sys.maxsize  # bytes that a marked part may add to the worker and its children
-    seconds: float = _PATIENCE  # of a marked part
-    unmarked_seconds: float = _PATIENCE  # of each stretch between the marked parts
+    seconds: float = PATIENCE  # of a marked part
+    unmarked_seconds: float = PATIENCE  # of each stretch between the marked parts
 
     @property
     def hard_seconds(self) -> float:
@@ -62,24 +65,35 @@ class CurrentCall:
         return pickle.loads(os.pread(self._descriptor, size, _NUMBER_BYTES))
 
 
-_send: Callable[[Started], None] | None = None
-_current: CurrentCall | None = None
+@dataclass(frozen=True)
+class _Worker:
+    send: Callable[[object], None]
+    current: CurrentCall
+    streams: StandardStreams
 
 
-def report_to(send: Callable[[Started], None], current: CurrentCall) -> None:
+_worker: _Worker | None = None
+
+
+def report_to(
+    send: Callable[[object], None], current: CurrentCall, streams: StandardStreams
+) -> None:
     """Make the marks of this process reach its supervisor."""
-    global _send, _current
-    _send, _current = send, current
+    global _worker
+    _worker = _Worker(send, current, streams)
 
 
 @contextmanager
 def limited() -> Iterator[None]:
     """The limits apply inside."""
-    if _send:
-        _send(Started(timed=True))
-    yield
-    if _send:
-        _send(Started(timed=False))
+    if _worker is None:
+        yield
+        return
+    _worker.streams.mend()
+    _worker.send(Started(timed=True))
+    with restoring_settings():
+        yield
+    _worker.send(Started(timed=False))
 
 
 @contextmanager
@@ -88,11 +102,13 @@ def watched(subject: Any) -> Iterator[None]:
 
     If the worker hangs or dies inside, `Failed.subject` is this subject.
     """
-    if _current is None:
+    if _worker is None:
         yield
         return
-    _current.begin(subject)
+    _worker.streams.mend()
+    _worker.current.begin(subject)
     try:
-        yield
+        with restoring_settings():
+            yield
     finally:
-        _current.end()
+        _worker.current.end()

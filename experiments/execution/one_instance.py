@@ -3,15 +3,18 @@
 A sweep takes the same three steps one at a time, so that it can store and resume each of them.
 """
 
+import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 import baselines
-from experiments.claims import Audit, Evidence, Finding, audit_instance, audit_solution
+from experiments.claims import Audit, Evidence, Finding, Verdict, audit_instance, audit_solution
 from experiments.execution.failures import Failed, failure_of
+from experiments.execution.limits import watched
 from experiments.execution.optimum import (
     OptimumBounds,
     heaviest_of,
@@ -21,6 +24,8 @@ from experiments.execution.optimum import (
 )
 from experiments.execution.runs import AlgorithmRun, run_algorithm
 from mwfs import Algorithm, Instance, InvalidSchedule, Scope, Settings, Solution
+from mwfs.guarantee import Origin
+from mwfs.wording import shortened
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,18 +56,20 @@ def evaluate(
     given: Sequence[Solution] = (),
     optimum_time_limit: float | None = None,
     run: Callable[[Algorithm, Instance, Settings], AlgorithmRun] = run_algorithm,
+    apply: Callable[..., Any] = operator.call,
 ) -> Evaluation:
     """Run the algorithms, bound the optimum of their scopes, and judge their claims.
 
     All of `given` count towards the optimum, and one that names one of the algorithms is judged
-    in place of a new run.
+    in place of a new run. `run` and `apply` may be those of a `PluginRunner`.
     """
     saved = {solution.algorithm: solution for solution in given}
     runs, failures = {}, {}
     for algorithm in algorithms:
         try:
             if solution := saved.get(algorithm.name):
-                runs[algorithm.name] = AlgorithmRun(solution, algorithm.prepare(instance, settings))
+                handed = apply(Algorithm.prepare, algorithm, instance, settings)
+                runs[algorithm.name] = AlgorithmRun(solution, handed)
             else:
                 runs[algorithm.name] = run(algorithm, instance, settings)
         except (Failed, InvalidSchedule) as error:
@@ -84,13 +91,34 @@ def evaluate(
     optima = optimum_intervals(weights_by_scope(instance, np.arange(len(instance))), known)
     best = max((solution.selected for solution in (*proofs, *found)), key=instance.weight_of)
 
-    evidence = Evidence(instance, optima, best)
-    audits = {a.name: audit_run(evidence, a, runs[a.name]) for a in algorithms if a.name in runs}
+    evidence, audits = Evidence(instance, optima, best), {}
+    for algorithm in (each for each in algorithms if each.name in runs):
+        name = algorithm.name
+        try:
+            audits[name] = apply(_audit, algorithm, evidence, runs[name])
+        except Failed as failure:
+            failures[name] = f"the claims of {name} could not be checked: {failure}"
+            claims = dict.fromkeys(guarantee.claim for guarantee in algorithm.guarantees)
+            unchecked = (Finding(claim, Verdict.UNDECIDED, None, str(failure)) for claim in claims)
+            audits[name] = Audit(tuple(unchecked), Verdict.UNDECIDED)
     return Evaluation(evidence, runs, audits, failures)
+
+
+def _audit(algorithm: Algorithm, evidence: Evidence, run: AlgorithmRun) -> Audit:
+    # What the evidence has measured is kept by identity, which a copy in a worker has lost.
+    return audit_run(evidence if algorithm.is_built_in else replace(evidence), algorithm, run)
 
 
 def audit_run(evidence: Evidence, algorithm: Algorithm, run: AlgorithmRun) -> Audit:
     """Judge a run, with μ measured on the ordering or the arcs that the algorithm was handed."""
     if run.instance is not evidence.instance:
         evidence = replace(evidence, instance=run.instance)
-    return audit_solution(evidence, algorithm, run.solution)
+    own = [guarantee for guarantee in algorithm.guarantees if guarantee.origin is Origin.USER]
+    if not own or not len(run.instance.members(algorithm.scope)):
+        return audit_solution(evidence, algorithm, run.solution)
+    for guarantee in own:
+        evidence.mu(guarantee.measure, algorithm.scope)  # which is not the bound's time
+    with watched((algorithm.name, evidence.instance)):
+        audit = audit_solution(evidence, algorithm, run.solution)
+    findings = tuple(replace(each, detail=shortened(each.detail)) for each in audit.findings)
+    return replace(audit, findings=findings)

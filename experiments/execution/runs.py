@@ -1,16 +1,19 @@
 """Run one algorithm on one instance: the only place where a command calls an algorithm."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import baselines
-from experiments.execution.limits import Limits, default_memory_limit, limited
+from experiments.execution.limits import SECONDS_FOR_BOUNDS, Limits, default_memory_limit, limited
 from experiments.execution.supervisor import Supervisor
 from experiments.plugins import catalogue
-from mwfs import Algorithm, Instance, Schedule, Settings, Solution, clock
+from mwfs import Algorithm, Instance, InvalidSchedule, Schedule, Settings, Solution, clock, formats
 from mwfs.algorithms.parameters import Value
 from mwfs.arrays import Array
 from mwfs.settings import Deadline
+
+T = TypeVar("T")
 
 _LEAST_SECONDS_TO_SCHEDULE = 0.5
 
@@ -35,9 +38,24 @@ def run_algorithm(algorithm: Algorithm, instance: Instance, settings: Settings) 
     handed = algorithm.prepare(instance, settings)
     solution = algorithm.solve_prepared(handed, settings, scheduler, clock.now() - started)
     if not catalogue.is_built_in(algorithm):
-        # A plug-in's schedule is checked, but nothing checks what it says of the optimum.
-        solution = replace(solution, upper_bound=None, trace=None, proof=(), confirmed=None)
+        solution = _without_bounds(solution)
+        _check_storable(instance, solution)
     return AlgorithmRun(solution, handed)
+
+
+def _without_bounds(solution: Solution) -> Solution:
+    """A plug-in's schedule is checked, but nothing checks what it says of the optimum."""
+    progress = tuple(point._replace(upper_bound=None) for point in solution.progress)
+    return replace(solution, upper_bound=None, proof=(), progress=progress)
+
+
+def _check_storable(instance: Instance, solution: Solution) -> None:
+    """Times of very many digits would be written, and then refused by every reader."""
+    if solution.schedule.ends.dtype.hasobject:
+        try:
+            formats.solution_from_json(instance, formats.solution_to_json(instance, solution))
+        except ValueError as error:
+            raise InvalidSchedule(f"its times cannot be stored: {error}") from None
 
 
 class PluginRunner(Supervisor):
@@ -51,22 +69,40 @@ class PluginRunner(Supervisor):
 
     def run(self, algorithm: Algorithm, instance: Instance, settings: Settings) -> AlgorithmRun:
         """As `run_algorithm`, but whatever goes wrong in a plug-in is a `Failed`."""
-        if catalogue.is_built_in(algorithm):
-            return run_algorithm(algorithm, instance, settings)
-        limits = Limits(default_memory_limit(), settings.time_limit)
-        named = algorithm.name, dict(algorithm.parameters), self._plugins
-        solution, handed = self.call(_run_plugin, *named, instance, settings, limits=limits)
+        solution, handed = self.apply(
+            _limited_run, algorithm, instance, settings, seconds=settings.time_limit
+        )
         return AlgorithmRun(solution, instance if handed is None else handed)
 
+    def apply(
+        self,
+        function: Callable[..., T],
+        algorithm: Algorithm,
+        *arguments: Any,
+        seconds: float = SECONDS_FOR_BOUNDS,
+    ) -> T:
+        """`function(algorithm, *arguments)`, with so long for each part that it marks."""
+        if catalogue.is_built_in(algorithm):
+            return function(algorithm, *arguments)
+        named = algorithm.name, dict(algorithm.parameters), self._plugins
+        limits = Limits(default_memory_limit(), seconds)
+        return self.call(_apply_to_plugin, function, *named, *arguments, limits=limits)
 
-def _run_plugin(
+
+def _apply_to_plugin(
+    function: Callable[..., T],
     name: str,
     parameters: dict[str, Value],
     plugins: list[str],
-    instance: Instance,
-    settings: Settings,
-) -> tuple[Solution, Instance | None]:
+    *arguments: Any,
+) -> T:
     algorithm = catalogue.find_algorithm(name, plugins).with_parameters(**parameters)
+    return function(algorithm, *arguments)
+
+
+def _limited_run(
+    algorithm: Algorithm, instance: Instance, settings: Settings
+) -> tuple[Solution, Instance | None]:
     with limited():
         run = run_algorithm(algorithm, instance, settings)
     return run.solution, None if run.instance is instance else run.instance

@@ -19,8 +19,9 @@ from typing import Any, Self, TypeVar
 import psutil
 
 from experiments.execution.failures import Failed, RunStatus
-from experiments.execution.limits import CurrentCall, Limits
+from experiments.execution.limits import PATIENCE, CurrentCall, Limits
 from experiments.execution.messages import Compiling, Done, Notice, Started
+from mwfs import InputError
 
 T = TypeVar("T")
 
@@ -57,6 +58,11 @@ class Supervisor:
         self.close()
 
     def _start(self) -> None:
+        if sys.platform == "win32" or not hasattr(select, "poll"):
+            raise InputError(
+                "studies, hunts and plug-ins run in workers that need Linux or macOS: "
+                "on Windows, run mwfs under WSL"
+            )
         ours, theirs = socket.socketpair()
         self._output, their_output = os.pipe()
         os.set_blocking(self._output, False)
@@ -142,6 +148,7 @@ class Supervisor:
         current = unmarked = Limits(seconds=limits.unmarked_seconds)
         baseline = watched = 0
         compiling_since: float | None = None
+        compiled_for = 0.0
         while not self._stop.is_set():
             ready = dict(self._inputs.poll(1000 * _POLL))
             if self._output in ready:
@@ -160,18 +167,21 @@ class Supervisor:
                 case Started(timed):
                     began, current = now, limits if timed else unmarked
                     baseline = self._memory() if timed and not compiling_since else 0
-                    compiling_since = compiling_since and now
+                    compiled_for, compiling_since = 0.0, compiling_since and now
                 case Compiling(True):
                     compiling_since, baseline = now, baseline - self._memory()
                 case Compiling(False) if compiling_since is not None:
                     began, baseline = began + now - compiling_since, baseline + self._memory()
-                    compiling_since = None
+                    compiled_for, compiling_since = compiled_for + now - compiling_since, None
                 case None if self._process.poll() is not None:
                     # A child that it forked keeps the connection open.
                     raise EOFError
             if now > counted + _SECONDS_BETWEEN_CHILD_LISTINGS:
                 counted = now
                 self._count_family()
+            if compiling_since and compiled_for + now - compiling_since > PATIENCE:
+                self.close()
+                return Failed(RunStatus.TIMEOUT, f"stopped after {PATIENCE:g} s of compiling")
             # Reading the memory after every message would take longer than a small call does.
             if compiling_since is None and now >= checked + _POLL:
                 checked = now

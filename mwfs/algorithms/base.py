@@ -11,7 +11,7 @@ import numpy as np
 
 from mwfs import clock, compiled
 from mwfs.algorithms.completeness import reads_clock, tell_caller, watching_inner_calls
-from mwfs.algorithms.extras import recording
+from mwfs.algorithms.extras import checked_figures, recording
 from mwfs.algorithms.parameters import SETTINGS, Keywords, Value, converted
 from mwfs.algorithms.progress import ProgressLog, logging_progress
 from mwfs.algorithms.seeding import call_seeded
@@ -317,8 +317,8 @@ class Algorithm:
             cut_short=sees_limit and not says_complete and (is_late or inner.any_cut_short),
             trace=None,
             confirmed=None,
-            extras=found.extras | extras,
-            used_global_random=drew or found.used_global_random,
+            extras=checked_figures(found.extras) | extras,
+            used_global_random=drew or bool(found.used_global_random),
         )
 
 
