@@ -12,7 +12,14 @@ from typing import Any
 import numpy as np
 
 import baselines
-from experiments.claims import Audit, Evidence, Finding, Verdict, audit_instance, audit_solution
+from experiments.claims import (
+    Finding,
+    MeasuredInstance,
+    SolutionFindings,
+    Verdict,
+    verify_instance,
+    verify_solution,
+)
 from experiments.execution.failures import Failed, failure_of
 from experiments.execution.limits import watched
 from experiments.execution.optimum import (
@@ -30,22 +37,22 @@ from mwfs.wording import shortened
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    evidence: Evidence  # with the optimum's interval for each scope, and the heaviest feasible set
+    measured: MeasuredInstance  # with the optimum's interval for each scope, and the heaviest feasible set
     # The rest is by the algorithm's name.
     runs: Mapping[str, AlgorithmRun]
-    audits: Mapping[str, Audit]
+    by_algorithm: Mapping[str, SolutionFindings]
     failures: Mapping[str, str]
 
     @cached_property
     def about_instance(self) -> list[Finding]:
         """The findings of the claims that concern no algorithm."""
-        return audit_instance(self.evidence)
+        return verify_instance(self.measured)
 
     def findings(self) -> Iterator[tuple[str, Finding]]:
         """Each with its algorithm's name, which is empty for a claim about the instance alone."""
         yield from (("", finding) for finding in self.about_instance)
-        for name, audit in self.audits.items():
-            yield from ((name, finding) for finding in audit.findings)
+        for name, found in self.by_algorithm.items():
+            yield from ((name, finding) for finding in found.findings)
 
 
 def evaluate(
@@ -91,34 +98,44 @@ def evaluate(
     optima = optimum_intervals(weights_by_scope(instance, np.arange(len(instance))), known)
     best = max((solution.selected for solution in (*proofs, *found)), key=instance.weight_of)
 
-    evidence, audits = Evidence(instance, optima, best), {}
+    measured, by_algorithm = MeasuredInstance(instance, optima, best), {}
     for algorithm in (each for each in algorithms if each.name in runs):
         name = algorithm.name
         try:
-            audits[name] = apply(_audit, algorithm, evidence, runs[name])
+            by_algorithm[name] = apply(_verified, algorithm, measured, runs[name])
         except Failed as failure:
             failures[name] = f"the claims of {name} could not be checked: {failure}"
             claims = dict.fromkeys(guarantee.claim for guarantee in algorithm.guarantees)
             unchecked = (Finding(claim, Verdict.UNDECIDED, None, str(failure)) for claim in claims)
-            audits[name] = Audit(tuple(unchecked), Verdict.UNDECIDED)
-    return Evaluation(evidence, runs, audits, failures)
+            by_algorithm[name] = SolutionFindings(tuple(unchecked), Verdict.UNDECIDED)
+    return Evaluation(measured, runs, by_algorithm, failures)
 
 
-def _audit(algorithm: Algorithm, evidence: Evidence, run: AlgorithmRun) -> Audit:
-    # What the evidence has measured is kept by identity, which a copy in a worker has lost.
-    return audit_run(evidence if algorithm.is_built_in else replace(evidence), algorithm, run)
+def _verified(
+    algorithm: Algorithm, measured: MeasuredInstance, run: AlgorithmRun
+) -> SolutionFindings:
+    # What was measured is kept by identity, which a copy in a worker has lost.
+    return verify_run(measured if algorithm.is_built_in else replace(measured), algorithm, run)
 
 
-def audit_run(evidence: Evidence, algorithm: Algorithm, run: AlgorithmRun) -> Audit:
+def verify_run(
+    measured: MeasuredInstance, algorithm: Algorithm, run: AlgorithmRun
+) -> SolutionFindings:
     """Judge a run, with μ measured on the ordering or the arcs that the algorithm was handed."""
-    if run.instance is not evidence.instance:
-        evidence = replace(evidence, instance=run.instance)
+    if run.instance is not measured.instance:
+        measured = replace(measured, instance=run.instance)
     own = [guarantee for guarantee in algorithm.guarantees if guarantee.origin is Origin.USER]
     if not own or not len(run.instance.members(algorithm.scope)):
-        return audit_solution(evidence, algorithm, run.solution)
+        return verify_solution(measured, algorithm, run.solution)
     for guarantee in own:
-        evidence.mu(guarantee.measure, algorithm.scope)  # which is not the bound's time
-    with watched((algorithm.name, evidence.instance)):
-        audit = audit_solution(evidence, algorithm, run.solution)
-    findings = tuple(replace(each, detail=shortened(each.detail)) for each in audit.findings)
-    return replace(audit, findings=findings)
+        measured.mu(guarantee.measure, algorithm.scope)  # which is not the bound's time
+    with watched((algorithm.name, measured.instance)):
+        found = verify_solution(measured, algorithm, run.solution)
+    findings = tuple(replace(each, detail=shortened(each.detail)) for each in found.findings)
+    return replace(found, findings=findings)
+
+
+# Until their last callers have moved to the new names.
+audit_run = verify_run
+Evaluation.evidence = property(lambda self: self.measured)  # type: ignore[attr-defined]
+Evaluation.audits = property(lambda self: self.by_algorithm)  # type: ignore[attr-defined]
