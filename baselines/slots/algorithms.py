@@ -10,9 +10,10 @@ import mwfs
 from baselines.integer_programs.cpsat_backend import solve_with_cpsat
 from baselines.integer_programs.program import IntegerProgram, Precision, SolverResult, maximise
 from baselines.slots.model import build_model
+from baselines.slots.pulp_parent import solve_with_pulp
 from baselines.slots.time_slots import TimeSlots
-from baselines.slots.with_pulp import solve_with_pulp
 from mwfs import Instance, Schedule, Settings, Solution
+from mwfs.algorithms.progress import progress_reporter, report_progress
 from mwfs.arrays import Array
 from mwfs.settings import Deadline
 
@@ -93,13 +94,18 @@ def slot_milp(instance: Instance, settings: Settings) -> Solution:
 
 
 def _solve_with_cpsat(
-    program: IntegerProgram, objective: Array, start: Array, settings: Settings, deadline: Deadline
+    program: IntegerProgram,
+    objective: Array,
+    start: Array,
+    settings: Settings,
+    deadline: Deadline,
+    on_solution: Callable[[Array], None],
 ) -> SolverResult:
     # The model is tight as it is built. On its many interchangeable cells, presolving takes longer
     # than the search, and is slow to notice the time limit.
     parameters = {"random_seed": settings.seed, "num_workers": settings.threads}
     return solve_with_cpsat(
-        program, objective, start, deadline, cp_model_presolve=False, **parameters
+        program, objective, start, deadline, on_solution, cp_model_presolve=False, **parameters
     )
 
 
@@ -111,6 +117,7 @@ def _best_in_slots(
     if settings.slots is not None:
         grid.refuse_if_huge()
     start = _start(grid, settings)
+    report_progress(start.weight)
     if len(start.selected) == n:
         return _solution(grid, start.schedule, complete=True)
     most_entries = min(MOST_ENTRIES, int(_MOST_ENTRIES_PER_SECOND * deadline.remaining))
@@ -124,7 +131,12 @@ def _best_in_slots(
     cells = grid.cells_of(start.schedule)
     values = np.append(cells.any(axis=(1, 2)), cells).astype(np.int64)
     units = instance.weight_units[0]
-    solver = partial(solve, settings=settings, deadline=deadline)
+    report = progress_reporter()
+
+    def on_solution(values: Array) -> None:
+        report(float(instance.weight_of(np.flatnonzero(values[:n]))))
+
+    solver = partial(solve, settings=settings, deadline=deadline, on_solution=on_solution)
     best = maximise(model.program, units // np.gcd.reduce(units), values, solver, _PRECISION)
     return _solution(grid, grid.schedule_of(best.values[n:]), complete=best.proven)
 

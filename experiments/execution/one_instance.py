@@ -37,7 +37,7 @@ from mwfs.wording import shortened
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    measured: MeasuredInstance  # with the optimum's interval for each scope, and the heaviest feasible set
+    measured: MeasuredInstance  # with each scope's optimum, and the heaviest feasible set
     # The rest is by the algorithm's name.
     runs: Mapping[str, AlgorithmRun]
     by_algorithm: Mapping[str, SolutionFindings]

@@ -16,12 +16,11 @@ from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import Any, Self, TypeVar
 
-import psutil
-
 from experiments.execution.failures import Failed, RunStatus
 from experiments.execution.limits import PATIENCE, CurrentCall, Limits
 from experiments.execution.messages import Compiling, Done, Notice, Started
 from mwfs import InputError
+from mwfs.processes import ChildProcess
 
 T = TypeVar("T")
 
@@ -74,7 +73,7 @@ class Supervisor:
         # -u: what was printed just before a crash must not die in a buffer.
         command = [sys.executable, "-P", "-u", "-m", "experiments.execution.worker"]
         with theirs, open(their_output, "wb") as output:
-            self._process = subprocess.Popen(
+            self._process = ChildProcess(
                 [*command, *map(str, descriptors), *["compile"] * self._always_compiles],
                 stdin=subprocess.DEVNULL,
                 stdout=output,
@@ -90,7 +89,6 @@ class Supervisor:
             self._inputs.register(descriptor, select.POLLIN)
         group = self._process.pid
         self._killer = subprocess.Popen(_KILL_ON_CLOSE, stdin=subprocess.PIPE, process_group=group)
-        self._family = [psutil.Process(group)]
         self.is_running = True
 
     def close(self) -> None:
@@ -98,13 +96,9 @@ class Supervisor:
         if not self.is_running:
             return
         self.is_running = False
-        self._count_family()
-        for member in self._family:
-            with suppress(psutil.Error):
-                member.kill()
+        self._process.end()
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self._process.pid, signal.SIGKILL)
-        self._process.wait()
         self._killer.communicate()
         self._forward_output()
         self._subject = self._current.subject()
@@ -166,19 +160,22 @@ class Supervisor:
                     (notify if is_warning else _notices.info)(text)
                 case Started(timed):
                     began, current = now, limits if timed else unmarked
-                    baseline = self._memory() if timed and not compiling_since else 0
+                    baseline = self._process.memory() if timed and not compiling_since else 0
                     compiled_for, compiling_since = 0.0, compiling_since and now
                 case Compiling(True):
-                    compiling_since, baseline = now, baseline - self._memory()
+                    compiling_since, baseline = now, baseline - self._process.memory()
                 case Compiling(False) if compiling_since is not None:
-                    began, baseline = began + now - compiling_since, baseline + self._memory()
+                    began, baseline = (
+                        began + now - compiling_since,
+                        baseline + self._process.memory(),
+                    )
                     compiled_for, compiling_since = compiled_for + now - compiling_since, None
                 case None if self._process.poll() is not None:
                     # A child that it forked keeps the connection open.
                     raise EOFError
             if now > counted + _SECONDS_BETWEEN_CHILD_LISTINGS:
                 counted = now
-                self._count_family()
+                self._process.find_descendants()
             if compiling_since and compiled_for + now - compiling_since > PATIENCE:
                 self.close()
                 return Failed(RunStatus.TIMEOUT, f"stopped after {PATIENCE:g} s of compiling")
@@ -194,7 +191,7 @@ class Supervisor:
         if seconds > limits.hard_seconds:
             message = f"stopped after {seconds:.1f} s: the time limit is {limits.seconds:g} s"
             return Failed(RunStatus.TIMEOUT, message, seconds=seconds)
-        if (used := self._memory() - baseline) > limits.memory:
+        if (used := self._process.memory() - baseline) > limits.memory:
             message = f"stopped at {used / 1e6:,.0f} MB: the limit is {limits.memory / 1e6:,.0f} MB"
             return Failed(RunStatus.MEMORY, message, seconds=seconds)
         return None
@@ -218,15 +215,3 @@ class Supervisor:
         with suppress(OSError):
             while text:
                 text = text[os.write(2, text) :]
-
-    def _count_family(self) -> None:
-        with suppress(psutil.Error):
-            known = self._family[1:] + self._family[0].children(recursive=True)
-            self._family[1:] = {member for member in known if member.is_running()}
-
-    def _memory(self) -> int:
-        total = 0
-        for member in self._family:
-            with suppress(psutil.Error):
-                total += member.memory_info().rss
-        return total

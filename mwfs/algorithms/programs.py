@@ -7,9 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import threading
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Unpack
@@ -21,6 +19,7 @@ from mwfs.errors import InputError, InvalidSchedule
 from mwfs.formats import instance_to_json, solution_from_json
 from mwfs.model.instance import Instance
 from mwfs.model.solution import Solution
+from mwfs.processes import ChildProcess
 from mwfs.settings import Settings
 
 _INSTANCE, _SOLUTION = "{instance}", "{solution}"
@@ -169,37 +168,10 @@ class _Program:
     def _run(self, words: list[str], seconds: float, out: Path, err: Path) -> int | None:
         """The exit code, or None at the time limit. Files, unlike pipes, never fill up."""
         with out.open("wb") as stdout, err.open("wb") as stderr:
-            process = subprocess.Popen(
-                words, cwd=self.folder, stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr
-            )
-        expired = threading.Event()
-
-        def expire() -> None:
-            expired.set()
-            _kill_with_descendants(process.pid)
-
-        # `wait(timeout)` would poll, and so add up to 50 ms to the reported time.
-        timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), expire)
-        timer.start()
-        try:
-            code = process.wait()
-        finally:
-            timer.cancel()
-            if process.poll() is None:
-                _kill_with_descendants(process.pid)
-                process.wait()
-            timer.join()
-        return None if expired.is_set() else code
-
-
-def _kill_with_descendants(pid: int) -> None:
-    import psutil
-
-    with suppress(psutil.Error):
-        parent = psutil.Process(pid)
-        for process in [parent, *parent.children(recursive=True)]:
-            with suppress(psutil.Error):
-                process.kill()
+            streams = {"stdin": subprocess.DEVNULL, "stdout": stdout, "stderr": stderr}
+            with ChildProcess(words, seconds, cwd=self.folder, **streams) as process:
+                code = process.wait()
+        return None if process.has_expired else code
 
 
 def _end_of(file: Path) -> str:

@@ -1,4 +1,6 @@
+import json
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -12,10 +14,12 @@ import psutil
 import pytest
 
 from baselines import slot_cpsat, slot_milp
-from baselines.slots import algorithms, pulp_process, with_pulp
+from baselines.integer_programs.program import SolverResult
+from baselines.slots import algorithms, pulp_child, pulp_parent
 from baselines.slots.time_slots import TimeSlots
 from experiments.instances.family import benchmark_family
 from mwfs import InputError, Instance, Schedule, Solution
+from mwfs.processes import ChildProcess
 from tests.support.cases import CASES, clique, ring
 from tests.support.instances import random_instance
 from tests.support.slot_optimum import slot_optimum
@@ -32,12 +36,12 @@ def no_start(monkeypatch):
 
 @pytest.fixture
 def pulp_in_process(monkeypatch):
-    def solve(program, objective, start, settings, deadline):
-        reports, task = [], with_pulp.task_of(program, objective, start, settings)
+    def solve(program, objective, start, settings, deadline, on_solution):
+        reports, task = [], pulp_parent.task_of(program, objective, start, settings)
         # HiGHS fixes its number of threads once for each thread that calls it.
         with ThreadPoolExecutor(1) as pool:
-            pool.submit(pulp_process.solve, reports.append, **task).result()
-        return with_pulp.result_of("".join(reports), program, objective)
+            pool.submit(pulp_child.solve, reports.append, **task).result()
+        return pulp_parent.result_of(reports, program, objective, on_solution)[0]
 
     monkeypatch.setattr(algorithms, "solve_with_pulp", solve)
 
@@ -151,47 +155,64 @@ def test_ctrl_c_is_not_taken_for_a_time_out(solver, hard, monkeypatch, tmp_path)
     assert not os.listdir(tmp_path)
 
 
-def test_pulp_ends_when_its_parent_is_gone():
-    not_the_parent = str(os.getppid())
-    command = [sys.executable, "-P", pulp_process.__file__, not_the_parent]
-    with subprocess.Popen(command, stdin=subprocess.PIPE) as waiting_for_a_task:
-        assert waiting_for_a_task.wait(120) == 1
+def test_pulp_keeps_to_its_threads_and_ends_when_its_parent_is_gone(hard, monkeypatch):
+    def leave_after_a_solution(program, objective, start, settings, **_):
+        command, pipe = [sys.executable, "-P", pulp_child.__file__], subprocess.PIPE
+        alone = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+        with ChildProcess(command, 120, stdin=pipe, stdout=pipe, env=alone) as child:
+            pickle.dump(pulp_parent.task_of(program, objective, start, settings), child.stdin)
+            child.stdin.flush()
+            assert any(b"positions" in line for line in child.stdout)
+            # One more waits for the parent's end.
+            assert psutil.Process(child.pid).num_threads() == settings.threads + 1
+            child.stdin.close()
+            assert child.wait() == 1
+        return SolverResult()
+
+    monkeypatch.setattr(algorithms, "solve_with_pulp", leave_after_a_solution)
+    slot_milp(hard, threads=1)
 
 
 @pytest.mark.usefixtures("no_start")
 def test_pulp_keeps_what_it_found_when_it_is_stopped(monkeypatch, hard):
-    def stop_at_a_solution(process, task, timeout):
-        process.stdin.write(task)
-        process.stdin.flush()
-        while b'"positions": []' in (line := process.stdout.readline()):
-            pass
-        raise subprocess.TimeoutExpired("", timeout, line + b'{"positions": [1, ')
+    class StoppedAtASolution(ChildProcess):
+        def __enter__(self):
+            self.pipe, self.stdout = self.stdout, self.lines()
+            return self
 
-    monkeypatch.setattr(subprocess.Popen, "communicate", stop_at_a_solution)
+        def lines(self):
+            with self.pipe:
+                yield next(line for line in self.pipe if b'"values": [1' in line)
+                self._expire()
+                yield b'{"positions": [1, '
+
+    monkeypatch.setattr(pulp_parent, "ChildProcess", StoppedAtASolution)
     solution = slot_milp(hard)
     assert solution.weight > 0
-    assert not solution.complete
+    assert solution.cut_short
 
 
-def test_an_optimum_that_breaks_a_row_is_dropped(monkeypatch):
-    def everything(program, objective, *_, **__):
-        report = '{"positions": [0, 1, 2, 3, 4], "values": [1, 1, 1, 1, 1], "optimal": true}\n'
-        return with_pulp.result_of(report, program, objective)
+@pytest.mark.parametrize("chosen", [[0, 1, 2, 3, 4], []])
+def test_an_optimum_that_breaks_a_row_or_is_worse_than_the_start_proves_nothing(
+    monkeypatch, chosen
+):
+    def wrong(program, objective, *_, on_solution, **__):
+        report = json.dumps({"positions": chosen, "values": [1] * len(chosen), "optimal": True})
+        return pulp_parent.result_of([report], program, objective, on_solution)[0]
 
-    monkeypatch.setattr(algorithms, "solve_with_pulp", everything)
+    monkeypatch.setattr(algorithms, "solve_with_pulp", wrong)
     solution = slot_milp(Instance.from_conflicts(["1/2"] * 5, 1, ring(5)))
-    assert (solution.weight, solution.complete) == (4, False)
+    assert (solution.weight, solution.complete, len(solution.progress)) == (4, False, 1)
 
 
-def test_an_optimum_that_is_worse_than_the_start_proves_nothing(monkeypatch):
-    def nothing(program, objective, *_, **__):
-        return with_pulp.result_of(
-            '{"positions": [], "values": [], "optimal": true}\n', program, objective
-        )
-
-    monkeypatch.setattr(algorithms, "solve_with_pulp", nothing)
-    solution = slot_milp(CASES["five_cycle"].instance)
-    assert (solution.weight, solution.complete) == (4, False)
+@both
+@pytest.mark.usefixtures("no_start", "pulp_in_process")
+def test_a_solver_reports_its_solutions_while_it_runs(solver):
+    solution = solver(CASES["petersen"].instance, slots=3)
+    weights = [point.weight for point in solution.progress]
+    assert (weights[0], weights[-1]) == (0, 13)
+    assert solution.progress[-1].seconds < solution.seconds
+    assert {point.upper_bound for point in solution.progress} == {None}
 
 
 @both

@@ -1,4 +1,4 @@
-"""The script behind `with_pulp`. It reads a task, and prints each better solution as it is found.
+"""The script that `pulp_parent` runs. It reads a task, and prints each better solution at once.
 
 It imports nothing of this project, so that it starts quickly.
 """
@@ -8,11 +8,12 @@ import os
 import pickle
 import sys
 import threading
-import time
 from collections.abc import Callable
 from typing import Any
 
+import highspy
 import numpy as np
+import pulp
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -21,14 +22,11 @@ Array = NDArray[Any]
 def solve(
     report: Callable[[str], object], start: Array, seed: int, threads: int, **program: Array
 ) -> None:
-    import highspy
-    import pulp
-
     def announce(solution: Any, optimal: bool = False) -> None:
         values = np.rint(solution).astype(int)
         positions = np.flatnonzero(values)
         found = {"positions": positions.tolist(), "values": values[positions].tolist()}
-        report(json.dumps(found | {"optimal": optimal}) + "\n")
+        report(json.dumps(found | {"optimal": optimal}))
 
     class FromStart(pulp.HiGHS):
         def callSolver(self, lp: Any, **_: Any) -> None:
@@ -56,8 +54,6 @@ def _problem(
     highest: Array,
     objective: Array,
 ) -> Any:
-    import pulp
-
     problem = pulp.LpProblem("slots", pulp.LpMaximize)
     # PuLP 3 orders the columns by name.
     variables = [
@@ -78,17 +74,16 @@ def _problem(
     return problem
 
 
-def _end_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.1)
+def _end_with_parent() -> None:
+    """The parent holds our input open for as long as it lives, on every system."""
+    os.read(0, 1)
     os._exit(1)
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_end_with, args=[int(sys.argv[1])], daemon=True).start()
-    # The reports get standard output to themselves, whatever a library prints.
-    reports = os.fdopen(os.dup(1), "w", buffering=1)
-    os.dup2(2, 1)
-    solve(reports.write, **pickle.load(sys.stdin.buffer))
-    # Freeing a large model, piece by piece, would only keep the parent waiting.
+    task = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    # A report starts a line of its own, whatever a library has printed.
+    solve(lambda report: print(f"\n{report}", flush=True), **task)
+    # Freeing a large model would only keep the parent waiting.
     os._exit(0)
