@@ -1,6 +1,8 @@
 """Whatever an algorithm does costs one row."""
 
 import os
+import re
+import select
 import signal
 
 import psutil
@@ -145,3 +147,94 @@ def test_a_limit_too_short_for_anything_invents_nothing(in_process):
     assert (results["opt_lower"] == results["weight"].max()).all()
     assert (results["ratio_lower"] < results["ratio_upper"]).all()
     assert "violated" not in set(results["verdict"])
+
+
+ODD = """
+    import logging, math, signal, sys
+    from fractions import Fraction
+    import numpy as np
+
+    def plugin(name, action, **options):
+        mwfs.algorithm(lambda instance: (action(), [0])[1], name=name, **options)
+
+    def fail(text):
+        raise ValueError(text)
+
+    class Mute(Exception):
+        def __str__(self):
+            raise self
+
+    def mute():
+        raise Mute
+
+    def spoil():
+        sys.stdout.close(), sys.stderr.detach(), os.close(1), os.chdir("/"), signal.alarm(1)
+        np.seterr(all="raise"), sys.setrecursionlimit(60), logging.disable()
+
+    def deep(n):
+        return n and deep(n - 1)
+
+    def innocent():
+        print("hello"), print("hello", file=sys.stderr), os.write(1, b""), deep(200)
+        np.float64(1e-300) ** 2, logging.warning("heard"), open("mine.py").close()
+        assert not signal.alarm(0)
+
+    @mwfs.algorithm
+    def fine_times(instance):
+        start = Fraction(1, 7**3000)
+        return mwfs.Solution([0], mwfs.Schedule.of([(0, 0, start, start + instance.demand(0))]))
+
+    plugin("long", lambda: fail("\\x1b[2J" + "x" * 5_000_000))
+    plugin("surrogate", lambda: fail(os.fsdecode(b"K\\xf6ln")))
+    plugin("mute", mute)
+    plugin("bigint", lambda: mwfs.record(orders=math.factorial(200)))
+    plugin("odd_figures", lambda: mwfs.record(**{"a\\udcf6\\x1b": 2**70}))
+    plugin("warns", lambda: [logging.warning("\\x1b%d" + "x" * 9999, i) for i in range(999)])
+    plugin("spoils", spoil)
+    plugin("innocent", innocent, bound=lambda mu, channels: 10**6)
+    plugin("forks", os.fork)
+    plugin("bound_exits", int, bound=lambda mu, channels: os._exit(3))
+    plugin("bound_fails", int, bound=lambda mu, channels: fail("\\x1b" + "x" * 5_000_000))
+"""
+FAILING = {"long": "left out", "surrogate": "K\\udcf6ln", "mute": "Mute", "bigint": "logarithm"}
+OTHERS = ["odd_figures", "warns", "spoils", "innocent", "forks", "bound_exits", "bound_fails"]
+
+
+def is_short_text(text):
+    return len(text) < 50_000 and "\x1b" not in text and "Traceback" not in text
+
+
+def test_odd_text_numbers_streams_and_bounds_cost_only_their_own_rows(tmp_path, in_process):
+    names = f"algorithms=[{','.join([*FAILING, 'fine_times', *OTHERS, 'general_ordering'])}]"
+    sweep = (*SMALL, write_plugin(tmp_path, ODD), names, "seeds=1", "demands=light")
+    done = in_process("run", *sweep, code=1)
+    results = load_study("out").set_index("algorithm")
+    for name, message in FAILING.items():
+        assert (results.loc[name, "status"], message in results.loc[name, "message"]) == (
+            "error",
+            1,
+        )
+    assert set(results.index[results["status"] != "ok"]) == {*FAILING, "fine_times"}
+    assert results.loc["innocent", "message"] == "heard"
+    assert set(results.loc[["innocent", "general_ordering"], "verdict"]) == {"holds"}
+    assert set(results.loc[["bound_exits", "bound_fails"], "verdict"]) == {"undecided"}
+    assert is_short_text(done.stdout + done.stderr)
+    assert is_short_text((tmp_path / "out/results.csv").read_text())
+    assert is_short_text(in_process("verify", "out", code=1).stdout)
+
+
+def test_they_cost_only_their_own_claims_in_verify(tmp_path, in_process):
+    write_plugin(tmp_path, ODD)
+    in_process("generate", "requests=6", "output=six.json")
+    names = [f"-a{name}" for name in ("long", *OTHERS[2:], "general_ordering")]
+    done = in_process("verify", "six.json", "--plugin", "mine.py", *names, code=1)
+    assert (
+        "claims of bound_exits could not be checked: the worker exited with code 3" in done.stderr
+    )
+    assert re.search(r"innocent_bound +1 +0 +0 ", done.stdout)
+    assert is_short_text(done.stdout + done.stderr)
+
+
+def test_on_windows_one_line_names_wsl(monkeypatch, in_process):
+    monkeypatch.delattr(select, "poll")
+    assert "WSL" in in_process("run", *SMALL, code=2).stderr.splitlines()[-1]
