@@ -1,13 +1,13 @@
 """Networks, instances and solutions in the forms that users keep them in."""
 
 from mwfs.formats.decoding.unsupported import NotANetwork
-from mwfs.formats.frames import from_tables, schedule_frame
-from mwfs.formats.graphs.networkx_objects import (
+from mwfs.formats.network.assembly import notice_extreme_conflicts
+from mwfs.formats.objects.dataframes import from_tables, schedule_frame
+from mwfs.formats.objects.networkx_graphs import (
     from_conflict_graph,
     from_networkx,
     to_conflict_graph,
 )
-from mwfs.formats.network.assembly import notice_extreme_conflicts
 from mwfs.formats.options import spelling_options
 from mwfs.formats.reading import (
     complete_instance,
@@ -16,7 +16,7 @@ from mwfs.formats.reading import (
     read_network,
     stated,
 )
-from mwfs.formats.solutions import read_solution, solution_from_json
+from mwfs.formats.reading_solutions import read_solution, solution_from_json
 from mwfs.formats.writing import instance_to_json, solution_to_json, write_instance, write_solution
 
 __all__ = [

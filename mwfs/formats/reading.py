@@ -10,13 +10,13 @@ from mwfs.formats.decoding.files import PathLike, notices, reading
 from mwfs.formats.decoding.input_file import InputFile
 from mwfs.formats.decoding.json_text import SOLUTION_FORMAT, load_json
 from mwfs.formats.decoding.unsupported import NotANetwork, no_network, other_format
+from mwfs.formats.graphs.as_network import network_from_graph, nodes_of_graph
+from mwfs.formats.graphs.conflict_table import graph_from_table
 from mwfs.formats.graphs.dimacs import FORMAT as DIMACS
-from mwfs.formats.graphs.edge_table import graph_from_table
 from mwfs.formats.graphs.geojson import is_geojson, parse_geojson
 from mwfs.formats.graphs.graph_file import GraphFile
 from mwfs.formats.graphs.matrices import adjacency_matrix
 from mwfs.formats.graphs.node_link import is_node_link, parse_node_link
-from mwfs.formats.graphs.readings import network_from_graph, nodes_of_graph
 from mwfs.formats.instance_json import is_instance, network_from_document, network_from_json
 from mwfs.formats.network.assembly import (
     assemble,
@@ -35,10 +35,10 @@ from mwfs.formats.options import (
     split_options,
     taking_options,
 )
-from mwfs.formats.tables.headers import TableKind
+from mwfs.formats.tables.column_names import TableKind
 from mwfs.formats.tables.input_table import several
 from mwfs.formats.tables.link_tables import network_from_tables, nodes_from_table, with_roles
-from mwfs.formats.tables.raw import RawTable
+from mwfs.formats.tables.raw_table import RawTable
 from mwfs.model.instance import Instance
 from mwfs.model.network import Network
 

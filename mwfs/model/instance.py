@@ -21,6 +21,7 @@ from mwfs.model.geometry import Geometry
 from mwfs.model.geometry import Interference as Mode
 from mwfs.model.interference import MODELS, Interference
 from mwfs.model.named_orderings import ORDERINGS, ORIENTATIONS
+from mwfs.wording import counted
 
 
 class Scope(StrEnum):
@@ -246,7 +247,7 @@ class Instance(FrozenArrays):
     def __repr__(self) -> str:
         pairs = len(self.conflicts.indices) // 2
         counts = {"request": len(self), "conflict": pairs, "channel": self.channels}
-        parts = [f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items()]
+        parts = [counted(count, noun) for noun, count in counts.items()]
         return f"<Instance: {', '.join(parts + [self.interference] * bool(self.geometry))}>"
 
     @property

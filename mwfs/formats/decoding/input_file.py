@@ -10,9 +10,9 @@ from mwfs.formats.decoding.files import PathLike, decode, read_bytes
 from mwfs.formats.graphs import dimacs, gml, graphml, matrices, metis, tsplib
 from mwfs.formats.graphs.graph_file import GraphFile
 from mwfs.formats.options import ReadOptions
+from mwfs.formats.tables.column_names import TableKind
 from mwfs.formats.tables.delimited import read_delimited
-from mwfs.formats.tables.headers import TableKind
-from mwfs.formats.tables.raw import RawTable
+from mwfs.formats.tables.raw_table import RawTable
 from mwfs.formats.tables.workbook import Workbook, is_workbook
 
 GraphParser = Callable[[str, str, ReadOptions], GraphFile]

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 from mwfs.errors import InputError
 from mwfs.formats.graphs.graph_file import Attributes
-from mwfs.formats.tables.headers import Heading, TableKind, is_sure_name, role_of
+from mwfs.formats.tables.column_names import Heading, TableKind, is_sure_name, role_of
 from mwfs.formats.tables.input_table import Cells, InputTable, shown
 
 # Attributes are looked for at the top of a node or an edge, and inside these.

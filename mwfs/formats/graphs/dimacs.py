@@ -11,7 +11,8 @@ from mwfs.errors import InputError
 from mwfs.formats.graphs.graph_file import GraphFile, numbered_nodes, pair_keys
 from mwfs.formats.options import GraphReading, ReadOptions, option
 from mwfs.formats.tables import cells
-from mwfs.formats.tables.input_table import InputTable, counted, refuse_faults, shown, skip_advice
+from mwfs.formats.tables.input_table import InputTable, refuse_faults, shown, skip_advice
+from mwfs.wording import counted
 
 FORMAT = "DIMACS"
 SUFFIXES = (".col", ".clq", ".dimacs", ".mis")

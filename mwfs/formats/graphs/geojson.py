@@ -16,8 +16,9 @@ from mwfs.formats.graphs.attribute_roles import POINT_NAMES
 from mwfs.formats.graphs.graph_file import Attributes, GraphFile
 from mwfs.formats.graphs.node_link import as_name, attributes_of, objects_at
 from mwfs.formats.options import Coordinates
-from mwfs.formats.tables.headers import TableKind, role_of
-from mwfs.formats.tables.input_table import counted, several
+from mwfs.formats.tables.column_names import TableKind, role_of
+from mwfs.formats.tables.input_table import several
+from mwfs.wording import counted
 
 _TYPES = (
     *("FeatureCollection", "Feature", "GeometryCollection"),

@@ -13,7 +13,8 @@ from mwfs import limits
 from mwfs.errors import InputError
 from mwfs.formats.graphs.graph_file import Attributes, GraphFile, at_line, edges_between
 from mwfs.formats.options import ReadOptions
-from mwfs.formats.tables.input_table import Cells, counted, shown
+from mwfs.formats.tables.input_table import Cells, shown
+from mwfs.wording import counted
 
 _DEEPEST_ATTRIBUTE = 4  # as in graph, node, properties, location
 _GAP = r"(?:\s|#.*)*+"

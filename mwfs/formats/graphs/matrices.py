@@ -12,9 +12,10 @@ from mwfs.arrays import Array
 from mwfs.errors import InputError
 from mwfs.formats.graphs.graph_file import GraphFile, at_line, numbered_nodes
 from mwfs.formats.options import GraphReading, ReadOptions
-from mwfs.formats.tables.headless import WIDEST, is_title
-from mwfs.formats.tables.input_table import counted, shown
-from mwfs.formats.tables.raw import HEAD_ROWS, RawTable, notice_titles, tidied
+from mwfs.formats.tables.guessed_columns import WIDEST, is_title
+from mwfs.formats.tables.input_table import shown
+from mwfs.formats.tables.raw_table import HEAD_ROWS, RawTable, notice_titles, tidied
+from mwfs.wording import counted
 
 _BANNER = re.compile(r"%{1,2} ?MatrixMarket[^\S\n]+(matrix\b.*)", re.IGNORECASE)
 _SIZES = re.compile(

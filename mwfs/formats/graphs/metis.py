@@ -10,7 +10,8 @@ from mwfs.arrays import Array
 from mwfs.errors import InputError
 from mwfs.formats.graphs.graph_file import GraphFile, numbered_nodes
 from mwfs.formats.options import GraphReading, ReadOptions
-from mwfs.formats.tables.input_table import counted, shown
+from mwfs.formats.tables.input_table import shown
+from mwfs.wording import counted
 
 _SUFFIXES = (".graph", ".metis", ".chaco")
 _HEADER = re.compile(

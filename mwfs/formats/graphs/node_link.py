@@ -7,7 +7,8 @@ from mwfs.errors import InputError
 from mwfs.formats.decoding.json_text import list_at, spelt
 from mwfs.formats.graphs.attribute_roles import CONTAINERS
 from mwfs.formats.graphs.graph_file import Attributes, GraphFile, edges_between, nodes_of_edges
-from mwfs.formats.tables.input_table import Cells, counted
+from mwfs.formats.tables.input_table import Cells
+from mwfs.wording import counted
 
 _LINK_KEYS = ("links", "edges")
 _END_KEYS = (("source", "target"), ("from", "to"), ("src", "dst"))

@@ -8,7 +8,8 @@ from mwfs.errors import InputError
 from mwfs.formats.graphs.graph_file import GraphFile, at_line
 from mwfs.formats.options import Coordinates, ReadOptions
 from mwfs.formats.tables import cells
-from mwfs.formats.tables.input_table import counted, several, shown
+from mwfs.formats.tables.input_table import several, shown
+from mwfs.wording import counted
 
 _SECTION = re.compile(r"^[ \t]*([A-Z_]+_SECTION|EOF)[ \t:]*$", re.MULTILINE | re.IGNORECASE)
 _KEYWORD = re.compile(

@@ -9,16 +9,17 @@ import numpy as np
 from mwfs import limits
 from mwfs.errors import InputError
 from mwfs.formats.decoding.files import notices
-from mwfs.formats.network.geographic import could_be_degrees, degrees_advice
+from mwfs.formats.network.coordinates import could_be_degrees, degrees_advice
 from mwfs.formats.network.nearby import close_pairs, pairs_in_crowds, usual_length
 from mwfs.formats.options import InstanceOptions, option
 from mwfs.formats.tables import cells
-from mwfs.formats.tables.input_table import counted, shown
+from mwfs.formats.tables.input_table import shown
 from mwfs.model import validation
 from mwfs.model.geometry import RIM, link_lengths
 from mwfs.model.instance import Instance
 from mwfs.model.interference import Bidirectional, Interference
 from mwfs.model.network import Network
+from mwfs.wording import counted
 
 DEFAULT_RADIUS_FACTOR = 1.5
 

@@ -9,7 +9,7 @@ from mwfs import limits
 from mwfs.arrays import Array
 from mwfs.errors import InputError
 from mwfs.formats.decoding.files import notices
-from mwfs.formats.network.geographic import degrees_advice, look_like_degrees, to_metres
+from mwfs.formats.network.coordinates import degrees_advice, look_like_degrees, to_metres
 from mwfs.formats.options import Coordinates, ReadOptions, option
 from mwfs.formats.tables import cells
 from mwfs.formats.tables.input_table import Cells, InputTable

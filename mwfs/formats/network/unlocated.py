@@ -11,8 +11,9 @@ from mwfs.errors import InputError
 from mwfs.formats.decoding.files import notices
 from mwfs.formats.network.nodes import NodeList
 from mwfs.formats.options import option
-from mwfs.formats.tables.input_table import counted, shown
+from mwfs.formats.tables.input_table import shown
 from mwfs.model.network import Network
+from mwfs.wording import counted
 
 _NAMES_SHOWN = 20
 

@@ -12,10 +12,10 @@ import numpy as np
 from mwfs import limits
 from mwfs.errors import InputError
 from mwfs.formats.decoding.files import notices
-from mwfs.formats.tables.edge_lists import is_edge_list, read_edge_list
-from mwfs.formats.tables.headers import TableKind, kind_of
+from mwfs.formats.tables.column_names import TableKind, kind_of
 from mwfs.formats.tables.input_table import shown
-from mwfs.formats.tables.raw import (
+from mwfs.formats.tables.networkx_edge_list import is_edge_list, read_edge_list
+from mwfs.formats.tables.raw_table import (
     COMMENT_MARKS,
     HEAD_ROWS,
     SPACES,

@@ -11,6 +11,7 @@ from mwfs.arrays import Array
 from mwfs.errors import InputError
 from mwfs.formats.decoding.files import notices
 from mwfs.formats.options import option
+from mwfs.wording import counted
 
 Cells = Sequence[str | None]  # None is an empty cell
 
@@ -138,12 +139,3 @@ def shown(value: object) -> str:
 
 def several(values: Sequence[object]) -> str:
     return ", ".join(map(shown, values[:8])) + ", …" * (len(values) > 8)
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    """A number with its noun, in the singular or the plural.
-
-    >>> counted(1, "link"), counted(1200, "link"), counted(2, "vertex", "vertices")
-    ('1 link', '1,200 links', '2 vertices')
-    """
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -7,11 +7,11 @@ from mwfs.formats.network.links import nodes_alone, notice_alike, read_links
 from mwfs.formats.network.nodes import NodeList, read_nodes
 from mwfs.formats.network.unlocated import without_unlocated
 from mwfs.formats.options import ReadOptions
-from mwfs.formats.tables.headers import TableKind
-from mwfs.formats.tables.headless import with_header
+from mwfs.formats.tables.column_names import TableKind
+from mwfs.formats.tables.guessed_columns import with_header
 from mwfs.formats.tables.input_table import InputTable, skip_advice
-from mwfs.formats.tables.raw import RawTable
-from mwfs.formats.tables.tabulation import tabulate
+from mwfs.formats.tables.raw_table import RawTable
+from mwfs.formats.tables.to_input_table import tabulate
 from mwfs.model.network import Network
 
 

@@ -13,9 +13,15 @@ from typing import Any
 from mwfs import limits
 from mwfs.errors import InputError
 from mwfs.formats.decoding.unsupported import NotANetwork
-from mwfs.formats.tables.headers import TableKind, kind_of
+from mwfs.formats.tables.column_names import TableKind, kind_of
 from mwfs.formats.tables.input_table import several
-from mwfs.formats.tables.raw import HEAD_ROWS, UNSTORED_FORMULA, RawTable, holds_data, notice_titles
+from mwfs.formats.tables.raw_table import (
+    HEAD_ROWS,
+    UNSTORED_FORMULA,
+    RawTable,
+    holds_data,
+    notice_titles,
+)
 from mwfs.formats.writing import plain
 
 _SHEET_ROWS = 1_048_576

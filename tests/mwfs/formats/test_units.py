@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import mwfs
-from mwfs.formats.network.geographic import look_like_degrees
+from mwfs.formats.network.coordinates import look_like_degrees
 from tests.support import graph_files as files
 
 LINKS = "source,target\nA,B\nC,D\n"

@@ -10,10 +10,10 @@ from mwfs.errors import InputError
 from mwfs.formats.decoding.files import reading
 from mwfs.formats.network.assembly import users_instance
 from mwfs.formats.options import OF_OBJECTS, split_options, taking_options
-from mwfs.formats.tables.headers import NEEDS, Heading, TableKind, is_column_name, kind_of
+from mwfs.formats.tables.column_names import NEEDS, Heading, TableKind, is_column_name, kind_of
 from mwfs.formats.tables.input_table import several
 from mwfs.formats.tables.link_tables import network_from_tables, nodes_from_table
-from mwfs.formats.tables.raw import RawTable
+from mwfs.formats.tables.raw_table import RawTable
 from mwfs.formats.writing import schedule_columns
 from mwfs.model.instance import Instance
 from mwfs.model.solution import Solution

@@ -9,8 +9,7 @@ import numpy as np
 from mwfs.errors import InputError
 from mwfs.formats.decoding.files import notices
 from mwfs.formats.decoding.unsupported import READABLE, NotANetwork
-from mwfs.formats.tables.decimals import respell_numbers
-from mwfs.formats.tables.headers import (
+from mwfs.formats.tables.column_names import (
     NEEDS,
     Heading,
     TableKind,
@@ -19,8 +18,10 @@ from mwfs.formats.tables.headers import (
     kind_of,
     may_be_headings,
 )
-from mwfs.formats.tables.input_table import InputTable, counted, several, shown
-from mwfs.formats.tables.raw import SPACES, UNSTORED_FORMULA, RawTable
+from mwfs.formats.tables.decimals import respell_numbers
+from mwfs.formats.tables.input_table import InputTable, several, shown
+from mwfs.formats.tables.raw_table import SPACES, UNSTORED_FORMULA, RawTable
+from mwfs.wording import counted
 
 _NAMES = ("id", "source", "target", "request")
 

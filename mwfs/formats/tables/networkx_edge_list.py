@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from mwfs import limits
 from mwfs.errors import InputError
-from mwfs.formats.tables.headers import TableKind, role_of
+from mwfs.formats.tables.column_names import TableKind, role_of
 from mwfs.formats.tables.input_table import shown
-from mwfs.formats.tables.raw import RawTable
+from mwfs.formats.tables.raw_table import RawTable
 
 _EDGE = re.compile(r"([^\s#]\S*) (\S+) \{(|'.*)\} *")
 _ATTRIBUTE = re.compile(

@@ -6,10 +6,10 @@ from mwfs.errors import InputError
 from mwfs.formats.graphs.graph_file import GraphFile, edges_between, nodes_of_edges
 from mwfs.formats.options import ReadOptions, option
 from mwfs.formats.tables import cells
-from mwfs.formats.tables.headers import Heading, TableKind, role_of
+from mwfs.formats.tables.column_names import Heading, TableKind, role_of
 from mwfs.formats.tables.input_table import InputTable, refuse_faults, several, skip_advice
-from mwfs.formats.tables.raw import RawTable
-from mwfs.formats.tables.tabulation import fault_ragged
+from mwfs.formats.tables.raw_table import RawTable
+from mwfs.formats.tables.to_input_table import fault_ragged
 
 
 def graph_from_table(table: InputTable, listed: RawTable | None, options: ReadOptions) -> GraphFile:

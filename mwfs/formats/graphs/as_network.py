@@ -15,10 +15,11 @@ from mwfs.formats.network.links import nodes_alone, read_links
 from mwfs.formats.network.nodes import NodeList, read_nodes
 from mwfs.formats.network.unlocated import without_unlocated
 from mwfs.formats.options import Coordinates, GraphReading, ReadOptions, option
+from mwfs.formats.tables.column_names import TableKind
 from mwfs.formats.tables.decimals import respell_numbers
-from mwfs.formats.tables.headers import TableKind
-from mwfs.formats.tables.input_table import InputTable, counted, refuse_faults, several, shown
+from mwfs.formats.tables.input_table import InputTable, refuse_faults, several, shown
 from mwfs.model.network import Network
+from mwfs.wording import counted
 
 _RADII = ("radius", "source_radius", "target_radius")
 _TYPE_NAMES = ("type", "properties.type", "link_type", "linktype", "kind")

@@ -9,7 +9,7 @@ import numpy as np
 
 from mwfs.arrays import Array
 from mwfs.formats.decoding.files import notices
-from mwfs.formats.tables.headers import TableKind, kind_of
+from mwfs.formats.tables.column_names import TableKind, kind_of
 from mwfs.formats.tables.input_table import Cells, shown
 
 # A header is looked for in this many rows, not counting empty ones.

@@ -24,10 +24,10 @@ from mwfs.formats.decoding.json_text import (
     spelt,
 )
 from mwfs.formats.tables import cells
-from mwfs.formats.tables.headers import TableKind
+from mwfs.formats.tables.column_names import TableKind
 from mwfs.formats.tables.input_table import Cells, InputTable, refuse_faults, several, shown
 from mwfs.formats.tables.link_tables import with_roles
-from mwfs.formats.tables.raw import tidied
+from mwfs.formats.tables.raw_table import tidied
 from mwfs.formats.writing import as_text
 from mwfs.model.instance import Instance, Scope
 from mwfs.model.schedule import Schedule

@@ -11,11 +11,12 @@ import numpy as np
 from mwfs.errors import InputError
 from mwfs.formats.decoding.files import notices
 from mwfs.formats.decoding.unsupported import READABLE, NotANetwork
-from mwfs.formats.network.geographic import look_like_degrees
+from mwfs.formats.network.coordinates import look_like_degrees
 from mwfs.formats.options import option
-from mwfs.formats.tables.headers import NEEDS, TableKind, is_column_name, role_of
-from mwfs.formats.tables.input_table import counted, several
-from mwfs.formats.tables.raw import HEAD_ROWS, RawTable, notice_titles, tidied
+from mwfs.formats.tables.column_names import NEEDS, TableKind, is_column_name, role_of
+from mwfs.formats.tables.input_table import several
+from mwfs.formats.tables.raw_table import HEAD_ROWS, RawTable, notice_titles, tidied
+from mwfs.wording import counted
 
 _NUMBER = re.compile(r"[-+−]?(\d+(?:[.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?(\s*%|\s*/\s*\d+)?")
 _WHOLE = re.compile(r"[-+]?\d+([.,]0*)?")

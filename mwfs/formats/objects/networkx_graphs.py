@@ -10,14 +10,14 @@ import numpy as np
 from mwfs import limits
 from mwfs.errors import InputError
 from mwfs.formats.decoding.files import reading
-from mwfs.formats.frames import as_cell, raw_from_columns
 from mwfs.formats.network.assembly import users_instance
 from mwfs.formats.network.links import read_links
+from mwfs.formats.objects.dataframes import as_cell, raw_from_columns
 from mwfs.formats.options import OF_OBJECTS, InstanceOptions, split_options, taking_options
-from mwfs.formats.tables.headers import TableKind, kind_of, role_of
+from mwfs.formats.tables.column_names import TableKind, kind_of, role_of
 from mwfs.formats.tables.input_table import InputTable, several, shown
 from mwfs.formats.tables.link_tables import network_from_tables, nodes_from_table
-from mwfs.formats.tables.raw import RawTable, tidied
+from mwfs.formats.tables.raw_table import RawTable, tidied
 from mwfs.model.instance import Instance
 
 if TYPE_CHECKING:

@@ -1,0 +1,1 @@
+"""Networks that are Python objects: DataFrames, arrays and NetworkX graphs."""
