@@ -31,6 +31,7 @@ from experiments.execution.optimum import (
 )
 from experiments.execution.runs import AlgorithmRun, run_algorithm
 from mwfs import Algorithm, Instance, InvalidSchedule, Scope, Settings, Solution
+from mwfs.arrays import Array
 from mwfs.guarantee import Origin
 from mwfs.wording import shortened
 
@@ -42,6 +43,7 @@ class Evaluation:
     runs: Mapping[str, AlgorithmRun]
     by_algorithm: Mapping[str, SolutionFindings]
     failures: Mapping[str, str]
+    best: Mapping[Scope, Array]  # the heaviest feasible set that is known within each scope
 
     @cached_property
     def about_instance(self) -> list[Finding]:
@@ -96,9 +98,15 @@ def evaluate(
     if any(bounds.is_refuted_by(heaviest) for bounds in known):
         failures["exact"] = "a checked schedule beats the bound of exact, so that bound is not used"
     optima = optimum_intervals(weights_by_scope(instance, np.arange(len(instance))), known)
-    best = max((solution.selected for solution in (*proofs, *found)), key=instance.weight_of)
+    selections = [solution.selected for solution in (*proofs, *found)]
+    best = {
+        scope: max(
+            (np.intersect1d(s, instance.members(scope)) for s in selections), key=instance.weight_of
+        )
+        for scope in Scope
+    }
 
-    measured, by_algorithm = MeasuredInstance(instance, optima, best), {}
+    measured, by_algorithm = MeasuredInstance(instance, optima, best[Scope.ALL]), {}
     for algorithm in (each for each in algorithms if each.name in runs):
         name = algorithm.name
         try:
@@ -108,7 +116,7 @@ def evaluate(
             claims = dict.fromkeys(guarantee.claim for guarantee in algorithm.guarantees)
             unchecked = (Finding(claim, Verdict.UNDECIDED, None, str(failure)) for claim in claims)
             by_algorithm[name] = SolutionFindings(tuple(unchecked), Verdict.UNDECIDED)
-    return Evaluation(measured, runs, by_algorithm, failures)
+    return Evaluation(measured, runs, by_algorithm, failures, best)
 
 
 def _verified(
