@@ -8,10 +8,10 @@ import numpy as np
 from baselines.certificate import Constraint, ConstraintKind
 from baselines.optimum.bounds.clique_cover import clique_cover
 from baselines.optimum.constraints import ConstraintMatrix
+from baselines.optimum.special_cases.independent_set import DENSE, MOST_VERTICES
 from baselines.optimum.subinstance import Subinstance
 from mwfs.arrays import Array, frozen
 from mwfs.compiled import kernel
-from mwfs.graph_search.independent_set import DENSE, MOST_VERTICES
 from mwfs.settings import Deadline
 
 # Limits on the listing, in looks at a pair of requests. The cliques it misses come back as cuts.

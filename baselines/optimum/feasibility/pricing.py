@@ -10,7 +10,7 @@ from baselines.optimum.master.packing import PackingProblem
 from baselines.optimum.subinstance import OutOfTime, Subinstance
 from mwfs.arrays import Array
 from mwfs.compiled import kernel
-from mwfs.graph_search.compatible_set import MOST_MEMBERS, highest_priced_set, lifted_prices
+from mwfs.model.compatible_sets import MOST_MEMBERS, highest_priced_set, lifted_prices
 from mwfs.settings import Deadline
 
 _INDEPENDENT_SET_WORK = 20_000_000

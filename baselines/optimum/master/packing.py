@@ -18,10 +18,10 @@ from baselines.knapsacks.integer_knapsack import Ending, best_pack
 from baselines.optimum.constraints import ConstraintMatrix
 from baselines.optimum.master.exchange_check import heavier_by_exchange
 from baselines.optimum.reductions.dominance import reduced
+from baselines.optimum.special_cases.independent_set import MOST_VERTICES, heaviest_independent_set
 from baselines.optimum.special_cases.tree_decomposition import eliminate
 from baselines.optimum.subinstance import OutOfTime
 from mwfs.arrays import Array, exact_integers
-from mwfs.graph_search.independent_set import MOST_VERTICES, heaviest_independent_set
 from mwfs.settings import Deadline
 
 # Tables may take about as long as a solver would.

@@ -16,9 +16,9 @@ from baselines.optimum.feasibility.pricing import lifted
 from baselines.optimum.master.neighbourhoods import NeighbourhoodSearch
 from baselines.optimum.master.packing import Answer, PackingProblem, Search
 from baselines.optimum.reductions.components import batched, group_labels, groups_of
+from baselines.optimum.special_cases.independent_set import DENSE
 from baselines.optimum.subinstance import Subinstance
 from mwfs.arrays import Array
-from mwfs.graph_search.independent_set import DENSE
 from mwfs.settings import Deadline
 
 # CP-SAT is the quicker on easy components and HiGHS on hard ones, so CP-SAT has a short first try.

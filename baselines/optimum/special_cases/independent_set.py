@@ -7,18 +7,18 @@ independent set takes at most one vertex of each clique, so the cliques' weights
 import numpy as np
 
 from mwfs.arrays import Array
-from mwfs.compiled import kernel, kernel_part
+from mwfs.compiled import kernel
 from mwfs.settings import Deadline
 
 MOST_VERTICES = 2_000
 DENSE = 0.2  # share of all pairs, from which this search usually beats one that solves LPs
-WORD = 62  # bits, so that a word is never negative
+_WORD = 62  # bits, so that a word is never negative
 _WEIGHT_BITS = 50
 _WORK_BETWEEN_CLOCKS = 1_000_000
 # The powers of two below 2**66 leave distinct remainders by 67.
-BIT_OF = np.zeros(67, np.int64)
-BIT_OF[[2**bit % 67 for bit in range(WORD)]] = np.arange(WORD)
-SEARCHING, FOUND, EXHAUSTED = range(3)
+_BIT_OF = np.zeros(67, np.int64)
+_BIT_OF[[2**bit % 67 for bit in range(_WORD)]] = np.arange(_WORD)
+_SEARCHING, _FOUND, _EXHAUSTED = range(3)
 
 
 def heaviest_independent_set(
@@ -39,16 +39,16 @@ def heaviest_independent_set(
     candidates[0] = _bit_sets(np.ones((1, n), bool))
     branches, bounds = np.zeros((2, n + 1, n), np.int64)
     left, values, depth = np.full(n + 2, -1), np.zeros(n + 2, np.int64), 0
-    best, record, state = start, int(weights[start].sum()), SEARCHING
-    while state != EXHAUSTED and work > 0 and not deadline.passed:
-        stack = (candidates, branches, bounds, left, values, depth, _WORK_BETWEEN_CLOCKS)
-        state, depth, spent = _search(neighbours, rounded, BIT_OF, record >> shift, *stack)
+    best, record, state = start, int(weights[start].sum()), _SEARCHING
+    while state != _EXHAUSTED and work > 0 and not deadline.passed:
+        stack = (candidates, branches, bounds, left, values, depth)
+        state, depth, spent = _search(neighbours, rounded, _BIT_OF, record >> shift, *stack)
         work -= spent
-        if state == FOUND:
+        if state == _FOUND:
             members = order[branches[np.arange(depth), left[:depth]]]
             if (weight := int(weights[members].sum())) > record:
                 best, record = np.isin(np.arange(n), members), weight
-    return best, state == EXHAUSTED
+    return best, state == _EXHAUSTED
 
 
 def _branching_order(adjacent: Array) -> Array:
@@ -62,12 +62,12 @@ def _branching_order(adjacent: Array) -> Array:
 
 
 def _bit_sets(flags: Array) -> Array:
-    padded = np.pad(flags, ((0, 0), (0, -flags.shape[1] % WORD)))
-    return padded.reshape(len(flags), -1, WORD) @ (1 << np.arange(WORD))
+    padded = np.pad(flags, ((0, 0), (0, -flags.shape[1] % _WORD)))
+    return padded.reshape(len(flags), -1, _WORD) @ (1 << np.arange(_WORD))
 
 
-@kernel_part
-def search_on(
+@kernel
+def _search(
     neighbours: Array,
     weights: Array,
     bit_of: Array,
@@ -78,16 +78,12 @@ def search_on(
     left: Array,
     values: Array,
     depth: int,
-    most_work: int,
 ) -> tuple[int, int, int]:
-    """Go on until a set outweighs `record`, or for a while. Returns the state, depth and work.
-
-    A new search has depth 0, all vertices in `candidates[0]`, `left[0]` -1 and `values[0]` 0.
-    """
+    """Go on until a set outweighs `record`, or for a while. Returns the state, depth and work."""
     n, words = neighbours.shape
     uncovered, common = np.zeros(words, np.int64), np.zeros(words, np.int64)
     residual, clique, work = weights.copy(), np.zeros(n, np.int64), 0
-    while work < most_work:
+    while work < _WORK_BETWEEN_CLOCKS:
         if left[depth] < 0:
             left[depth], bound, first = 0, values[depth], 0
             for word in range(words):
@@ -101,7 +97,7 @@ def search_on(
                     common[word] = uncovered[word]
                 for word in range(first, words):
                     while common[word]:
-                        a = word * WORD + bit_of[(common[word] & -common[word]) % 67]
+                        a = word * _WORD + bit_of[(common[word] & -common[word]) % 67]
                         clique[size], size, least = a, size + 1, min(least, residual[a])
                         for later in range(word, words):
                             common[later] &= neighbours[a, later]
@@ -111,26 +107,23 @@ def search_on(
                     residual[a] -= least
                     if not residual[a]:
                         residual[a] = weights[a]
-                        uncovered[a // WORD] ^= 1 << (a % WORD)
+                        uncovered[a // _WORD] ^= 1 << (a % _WORD)
                         if bound > record:
                             branches[depth, left[depth]], bounds[depth, left[depth]] = a, bound
                             left[depth] += 1
         if not left[depth] or bounds[depth, left[depth] - 1] <= record:
             if not depth:
-                return EXHAUSTED, depth, work
+                return _EXHAUSTED, depth, work
             depth -= 1
             continue
         left[depth] -= 1
         a, remaining = branches[depth, left[depth]], 0
-        candidates[depth, a // WORD] ^= 1 << (a % WORD)
+        candidates[depth, a // _WORD] ^= 1 << (a % _WORD)
         for word in range(words):
             candidates[depth + 1, word] = candidates[depth, word] & ~neighbours[a, word]
             remaining |= candidates[depth + 1, word]
         depth += 1
         left[depth], values[depth] = -1, values[depth - 1] + weights[a]
         if not remaining and values[depth] > record:
-            return FOUND, depth, work
-    return SEARCHING, depth, work
-
-
-_search = kernel(search_on)
+            return _FOUND, depth, work
+    return _SEARCHING, depth, work

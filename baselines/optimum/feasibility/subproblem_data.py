@@ -1,3 +1,0 @@
-from baselines.optimum.subinstance import Subinstance as Workload
-
-__all__ = ["Workload"]

@@ -1,1 +1,0 @@
-"""Exact searches of a conflict graph, for the exact solver, μ, the claims and the hunt."""
