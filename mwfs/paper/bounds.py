@@ -3,16 +3,14 @@
 docs/bounds.md proves the sharper bounds, and that none of them can be lowered.
 """
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
 from mwfs.guarantee import Bound, Guarantee, Measure, Origin
-from mwfs.model.geometry import RIM, Geometry, Interference, link_lengths
 from mwfs.model.instance import Instance
+from mwfs.model.interference import MODELS, MuBound
 
 BLIN, ILIN = Measure.BLIN, Measure.ILIN
 
@@ -106,83 +104,8 @@ GENERAL_ORIENTATION = (
 )
 
 
-@dataclass(frozen=True)
-class MuBound:
-    """One of §6's five bounds on μ. `constant` gives None outside its interference model."""
-
-    claim: str
-    statement: str
-    measure: Measure
-    constant: Callable[[Geometry, float], int | None]
-
-    def on(self, instance: Instance) -> int | None:
-        """Return the bound, if the instance meets its premise and uses §6's own construction."""
-        geometry = instance.geometry
-        if geometry is None or not len(instance) or not _is_built_in(instance, self.measure):
-            return None
-        c = least_radius_factor(geometry, instance)
-        return self.constant(geometry, c) if c * RIM >= 1 else None
-
-
-def _is_built_in(instance: Instance, measure: Measure) -> bool:
-    """Whether the ordering, or the orientation, is §6's. A saved file may spell that one out."""
-    if measure is BLIN:
-        given = instance.given_ordering
-        return given is None or np.array_equal(
-            given, replace(instance, given_ordering=None).ordering
-        )
-    given = instance.given_orientation
-    return given is None or np.array_equal(
-        given, replace(instance, given_orientation=None).orientation
-    )
-
-
-def least_radius_factor(geometry: Geometry, instance: Instance) -> float:
-    """Return c, the least ratio of an interference radius to the length of its link."""
-    lengths = link_lengths(geometry.positions, instance.endpoints)
-    radii = geometry.active_radii.min(axis=1)
-    return float(np.min(radii[lengths > 0] / lengths[lengths > 0], initial=math.inf))
-
-
-def _unidirectional(geometry: Geometry, c: float) -> int | None:
-    if geometry.interference is not Interference.UNIDIRECTIONAL or c <= RIM:
-        return None
-    # A finite c, however large, gives 6: the cap keeps rounding from making that 5.
-    c = min(c, 1e6)
-    return math.ceil(math.pi / math.asin((c - 1) / (2 * c))) - 1
-
-
-def _bidirectional(
-    constant: int, premise: Callable[[Geometry], bool] = lambda geometry: True
-) -> Callable[[Geometry, float], int | None]:
-    return lambda geometry, c: (
-        constant
-        if geometry.interference is Interference.BIDIRECTIONAL and premise(geometry)
-        else None
-    )
-
-
-MU_BOUNDS = (
-    MuBound(
-        "section_6_unidirectional",
-        "unidirectional, radii at least c > 1 lengths: ILIN ≤ ⌈π / arcsin((c − 1) / 2c)⌉ − 1",
-        ILIN,
-        _unidirectional,
-    ),
-    MuBound("section_6_bidirectional_ilin", "bidirectional: ILIN ≤ 8", ILIN, _bidirectional(8)),
-    MuBound("section_6_bidirectional_blin", "bidirectional: BLIN ≤ 23", BLIN, _bidirectional(23)),
-    MuBound(
-        "section_6_symmetric",
-        "bidirectional, symmetric radii: BLIN ≤ 8",
-        BLIN,
-        _bidirectional(8, lambda geometry: geometry.is_symmetric),
-    ),
-    MuBound(
-        "section_6_uniform",
-        "bidirectional, uniform radii: BLIN ≤ 6",
-        BLIN,
-        _bidirectional(6, lambda geometry: geometry.is_uniform),
-    ),
+MU_BOUNDS: tuple[MuBound, ...] = tuple(
+    each for model in MODELS.values() for each in model.mu_bounds
 )
 
 
@@ -192,5 +115,7 @@ def section_6_mu(instance: Instance, measure: Measure, measured: int = 1) -> int
     Our orderings are reconstructions, and the one for uniform radii can have a BLIN of 7 where §6
     says 6. So a constant below the `measured` μ is passed over.
     """
-    constants = (bound.on(instance) for bound in MU_BOUNDS if bound.measure is measure)
+    constants = (
+        bound.on(instance) for bound in instance.model.mu_bounds if bound.measure is measure
+    )
     return min((each for each in constants if each is not None and each >= measured), default=None)
