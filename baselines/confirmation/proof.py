@@ -108,7 +108,7 @@ def _faults(
             names = _named(instance, constraint.members.tolist())
             yield f"the checked schedule breaks the {constraint.kind} constraint on {names}"
 
-    proved_by = {a: piece.solvers for piece in certificate.pieces for a in piece.members.tolist()}
+    proved_by = {a: each.solvers for each in certificate.components for a in each.members.tolist()}
     for program in _independent_programs(instance, inequalities):
         ours = selected.intersection(program.values)
         used = {solver for a in program.values for solver in proved_by.get(a, solution.proof)}

@@ -9,7 +9,7 @@ import pytest
 
 import mwfs
 from baselines import exact, schedule_selection
-from baselines.certificate import Certificate, Constraint, ConstraintKind, Piece, Route
+from baselines.certificate import Certificate, Component, Constraint, ConstraintKind, Method
 from baselines.confirmation import Outcome, confirm, opinion
 from baselines.confirmation.solvers import Reply
 from baselines.optimum import solver
@@ -41,7 +41,7 @@ def constraint(kind, members, limit, prices=None, solvers=()):
 def claimed_optimal(instance, selected, constraints, solvers=()):
     """A valid schedule of the selection, with a certificate that calls it the best."""
     weight = instance.weight_of(selected)
-    piece = Piece(np.arange(len(instance)), weight, Route.DYNAMIC_PROGRAMME, solvers)
+    piece = Component(np.arange(len(instance)), weight, Method.DYNAMIC_PROGRAMME, solvers)
     return Solution(
         np.array(selected),
         schedule_selection(instance, selected),
@@ -202,7 +202,7 @@ def unfilled(schedule=None, deadline=None):
     return schedule or mwfs.Schedule.of()
 
 
-@pytest.mark.parametrize("route", [Route.DYNAMIC_PROGRAMME, Route.CPSAT, Route.HIGHS])
+@pytest.mark.parametrize("route", [Method.DYNAMIC_PROGRAMME, Method.CPSAT, Method.HIGHS])
 def test_a_first_solver_that_lies_past_greedy_is_caught(monkeypatch, route):
     """The middle of the path is what `greedy` takes too, so `exact` cannot refute the lie."""
     lie = packing.Answer(np.array([False, True, False]), 3, route)
