@@ -8,30 +8,33 @@ from typing import TYPE_CHECKING, Any
 from experiments.commands import Parser
 
 if TYPE_CHECKING:
+    from experiments.reports.options import ReportOptions
     from experiments.reports.spec import Spec
     from experiments.store.study import Study
 
 _VALUES = (
     "mean, geomean, median, worst, ci, optimal, proven, confirmed, instances, networks, mu, bound, "
-    "section_6, used, weight, seconds, failures, empty or extras.NAME"
+    "section_6, used, weight, seconds, run_sd, best_of_K, failures, cut_short, empty or extras.NAME"
 )
 _SHARED = (
     ("--algorithms", "A,…", "keep these algorithms, in this order"),
     ("--where", "KEY=VALUE", "keep the rows with this value, or one of a list; may be repeated"),
     ("--label", "NAME=TEXT", "rename an algorithm, a key or a KEY:VALUE; may be repeated"),
     ("--math-label", "NAME=TEXT", "the same, with LaTeX maths between dollar signs"),
+    ("--bins", "N", "the most groups of conflicts, mean_degree, heavy_share or mu (default: 6)"),
 )
 _TABLE = (
     ("--rows", "KEY,…", "keys down the side (default: those swept, then algorithm)"),
     ("--columns", "KEY,…", "keys, or algorithm, across the top"),
     ("--value", "NAME,…", f"{_VALUES}. Two in one cell: mean+-ci, mean+-sd, 'mean(worst)'"),
     ("--digits", "N", "decimal places of a ratio (default: 3)"),
-    ("--baseline", "A", "mark the entries that are better or worse than this algorithm's"),
+    ("--baseline", "A", "mark the entries that are better or worse than those of A or 'A(k=1)'"),
     ("--width", "WIDTH", "column, page or inches; a wider table is split (default: 4.75)"),
     ("--caption", "TEXT", "make ratios.tex a float with this caption"),
     ("--latex-label", "LABEL", "for \\ref to that float"),
 )
 _FIGURE = (
+    ("--kind", "KIND", "draw one figure: progress, scatter, profile, ranges, bound_used, …"),
     ("--x", "KEY", "draw one figure, with this key along its horizontal axis"),
     ("--y", "NAME", "the value to draw (default: mean)"),
     ("--series", "KEY,…", "a line for each value of these (default: algorithm)"),
@@ -53,18 +56,17 @@ def main(argv: list[str]) -> int:
     table |= {name: on for name in ("bold", "notes") if (on := vars(arguments)[name]) is not None}
     if arguments.spec and (clashes := [*table, *figure]):
         parser.error(f"with --spec, {clashes[0]} belongs in the file, under its table or figure")
-    if "x" not in figure and (clashes := [name for name in figure if name != "format"]):
-        parser.error(f"--{clashes[0]} describes a figure, which needs --x KEY")
+    if not figure.keys() & {"x", "kind"} and (clashes := [n for n in figure if n != "format"]):
+        parser.error(f"--{clashes[0]} describes a figure, which needs --x KEY or --kind KIND")
 
+    from experiments.reports.spec import Spec
     from experiments.store.loading import open_study
 
-    if arguments.spec:
-        from experiments.reports.spec import Spec
-
-        spec = Spec.read(arguments.spec, shared)
-        _write_spec(study := open_study(*arguments.folders), spec, arguments)
+    spec = arguments.spec and Spec.read(arguments.spec, shared)
+    study = open_study(*arguments.folders, all_versions=arguments.all_versions)
+    if spec:
+        _write_spec(study, spec, arguments)
     else:
-        study = open_study(*arguments.folders)
         _write_report(study, arguments, shared, table, figure)
     return int(bool(study.wrong_bounds))
 
@@ -82,17 +84,23 @@ def _write_report(
     from experiments.reports import print_summary, publish
     from experiments.reports.options import FigureOptions, TableOptions
     from experiments.reports.spec import check_name
+    from experiments.store.orphans import keep_orphaned_tables
 
     output = _destination(arguments.folders, arguments.output)
     options = TableOptions.parse(shared | table)
     check_name(name := figure.pop("figure", "custom"))
-    drawn = FigureOptions.parse({"x": "requests", "notes": options.notes} | shared | figure)
-    custom = {name: drawn} if "x" in figure else {}
+    is_custom = bool(figure.keys() & {"x", "kind"})
+    defaults = {"notes": options.notes} | ({} if is_custom else {"x": "requests"})
+    drawn = FigureOptions.parse(defaults | shared | figure)
+    custom = {name: drawn} if is_custom else {}
+    keep_orphaned_tables(output, study.store)
     is_standard = not (custom or arguments.no_figures)
     with waiting("writing the report"):
         publish(study, output, options, figures=is_standard, formats=drawn.format, custom=custom)
     if table or not custom:
         print_summary(study, Console(), options)
+    else:
+        _say_caveats(study, drawn)
     if custom:
         _notices.info("wrote %s", output / "figures" / f"{name}.{drawn.format[0]}")
     _notices.info("wrote %s", output / "report.html")
@@ -112,7 +120,18 @@ def _write_spec(study: "Study", spec: "Spec", arguments: argparse.Namespace) -> 
     if arguments.no_figures and spec.figures:
         raise InputError("--spec remakes all that the file names: leave out --no-figures")
     replace_files(output, spec.files(study), record=f"{RECORD}-{stem}")
+    _say_caveats(study, *spec.tables.values(), *spec.figures.values())
     _notices.info("wrote %s into %s", listing([*spec.tables, *spec.figures]), output)
+
+
+def _say_caveats(study: "Study", *outputs: "ReportOptions") -> None:
+    """For outputs that the terminal does not show."""
+    from experiments.reports.analysis.caveats import caveats
+    from experiments.reports.analysis.runs import Runs
+
+    said = (caveats(Runs.of(study, options), options.shown_as) for options in outputs)
+    for sentence in dict.fromkeys(sentence for each in said for sentence in each):
+        _notices.warning(sentence)
 
 
 def _parser() -> Parser:
@@ -135,6 +154,9 @@ def _parser() -> Parser:
     )
     parser.add_argument(
         "--no-figures", action="store_true", help="draw nothing; figures that still match stay"
+    )
+    parser.add_argument(
+        "--all-versions", action="store_true", help="also show rows that edited code has replaced"
     )
     groups = {}
     for title, flags in (("what is shown", _SHARED), ("table", _TABLE), ("figure", _FIGURE)):

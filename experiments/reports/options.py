@@ -16,9 +16,10 @@ from mwfs.errors import check_choice, suggestion
 # In inches, of a two-column paper.
 COLUMN_WIDTH, PAGE_WIDTH = 3.4, 7.0
 FORMATS = ("pdf", "png", "svg", "eps")
+BEST_OF = re.compile(r"\bbest_of_([1-9][0-9]{0,8})\b")
 _WIDTHS = {"column": COLUMN_WIDTH, "page": PAGE_WIDTH}
 _MOST_INCHES = 30
-_MOST_DIGITS = 12
+_MOST_DIGITS, _MOST_BINS = 12, 40
 
 
 class TableContent(StrEnum):
@@ -33,6 +34,8 @@ class FigureKind(StrEnum):
     TRADE_OFF = "quality_by_time"
     BOUND_SHARE = "bound_used"
     RANGES = "ranges"
+    PROGRESS = "progress"
+    SCATTER = "scatter"
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,7 @@ class ReportOptions:
     caption: str = ""
     latex_label: str = ""
     notes: bool | None = None
+    bins: int = 6
 
     @classmethod
     def names(cls) -> list[str]:
@@ -83,6 +87,12 @@ class ReportOptions:
         """The keys that these options group by."""
         return ()
 
+    @property
+    def best_of(self) -> list[int]:
+        """Each k for which the values ask for the best of k runs."""
+        asked = " ".join([*getattr(self, "value", ()), getattr(self, "y", "")])
+        return sorted({int(k) for k in BEST_OF.findall(asked)})
+
     @cached_property
     def shown_as(self) -> Labels:
         return Labels.of(self.labels, self.math_labels)
@@ -92,7 +102,7 @@ class ReportOptions:
         return {name: getattr(self, name) for name in SHARED}
 
 
-SHARED = ("algorithms", "where", "labels", "math_labels")
+SHARED = ("algorithms", "where", "labels", "math_labels", "bins")
 
 
 @dataclass(frozen=True)
@@ -139,7 +149,7 @@ class FigureOptions(ReportOptions):
         if self.kind == FigureKind.LINES and not self.x:
             raise InputError("a figure needs x, the key along its horizontal axis")
         unused = ["x", "y"] if self.kind != FigureKind.LINES else []
-        if self.kind in (FigureKind.BOUND_SHARE, FigureKind.RANGES):
+        if self.kind in (FigureKind.BOUND_SHARE, FigureKind.RANGES, FigureKind.SCATTER):
             unused.append("panels")
             if self.series is not None and "algorithm" not in self.series:
                 raise InputError(f"the series of a figure of the kind {self.kind} need algorithm")
@@ -214,10 +224,13 @@ def _flag(option: str, value: Any) -> bool:
     return text in ("true", "yes")
 
 
-def _digits(option: str, value: Any) -> int:
-    if (text := _text(option, value)) not in map(str, range(_MOST_DIGITS + 1)):
-        raise InputError(f"{option} must be a whole number from 0 to {_MOST_DIGITS}, not {text}")
-    return int(text)
+def _whole(least: int, most: int) -> Callable[[str, Any], int]:
+    def read(option: str, value: Any) -> int:
+        if (text := _text(option, value)) not in map(str, range(least, most + 1)):
+            raise InputError(f"{option} must be a whole number from {least} to {most}, not {text}")
+        return int(text)
+
+    return read
 
 
 def _inches(option: str, value: Any) -> float:
@@ -253,7 +266,8 @@ _READERS: dict[str, Callable[[str, Any], Any]] = {
     **dict.fromkeys(("notes", "bold"), _flag),
     "where": _conditions,
     "x": _key,
-    "digits": _digits,
+    "digits": _whole(0, _MOST_DIGITS),
+    "bins": _whole(2, _MOST_BINS),
     "width": _inches,
     "size": _size,
 }

@@ -7,10 +7,10 @@ import pandas as pd
 
 from experiments.reports.analysis.keys import UNSET, number_in
 from experiments.reports.analysis.runs import Runs
+from experiments.reports.analysis.versions import with_code_columns
 from experiments.reports.folder.named_outputs import Tabulated, check_labels
 from experiments.reports.options import FigureOptions, ReportOptions, TableOptions
 from experiments.reports.tables.latex import to_latex
-from experiments.reports.tables.ratios import RatioTable
 from mwfs import InputError, Instance, Solution, check
 
 if TYPE_CHECKING:
@@ -26,6 +26,8 @@ def ratio_statistics(
     *,
     algorithms: Names = None,
     where: Mapping[str, Any] | None = None,
+    best_of: int | None = None,
+    bins: int | None = None,
 ) -> pd.DataFrame:
     """Return the unrounded statistics of each algorithm's ratios, as in ratios.csv.
 
@@ -39,12 +41,17 @@ def ratio_statistics(
         The algorithms to keep, in this order.
     where : dict, optional
         For each key, the value or the list of values to keep.
+    best_of : int, optional
+        Add the expected ratio of the best of so many runs, from the repeats of `algorithm_seed`.
+    bins : int, optional
+        The most groups of a key such as `mean_degree`. The default is 6.
 
     Returns
     -------
     pandas.DataFrame
         One row for each group. A statistic of the ratio has a `_lower` and an `_upper` column,
-        which are equal where the optima are proven. docs/columns.md lists the columns.
+        which are equal where the optima are proven. docs/columns.md lists the columns, and
+        `attrs["notes"]` has the caveats.
 
     Notes
     -----
@@ -68,8 +75,9 @@ def ratio_statistics(
     0        10          8        1.04
     1        20          8        1.06
     """
-    options = {"rows": by, "algorithms": algorithms, "where": where}
-    return _with_typed_keys(RatioTable(*_prepared(results, TableOptions, options)).statistics)
+    options = {"rows": by, "algorithms": algorithms, "where": where, "bins": bins}
+    values = ["mean", "seconds", *([] if best_of is None else [f"best_of_{best_of}"])]
+    return _for_python(Tabulated.of(*_prepared(results, TableOptions, options | {"value": values})))
 
 
 def paired_comparison(
@@ -79,8 +87,9 @@ def paired_comparison(
     algorithms: Names = None,
     where: Mapping[str, Any] | None = None,
     baseline: str | None = None,
+    bins: int | None = None,
 ) -> pd.DataFrame:
-    """Return a paired test of each two algorithms, as in comparison.csv.
+    """Return a paired test of each two algorithms, or settings of one, as in comparison.csv.
 
     Parameters
     ----------
@@ -89,16 +98,17 @@ def paired_comparison(
     by : str or list of str, optional
         Keys for each of whose values the algorithms are compared. By default, all instances are
         pooled, and only the algorithms' own parameters are kept apart.
-    algorithms, where : optional
+    algorithms, where, bins : optional
         As for `ratio_statistics`.
     baseline : str, optional
-        Compare the others with this algorithm only.
+        Compare the others with this algorithm only, or with one setting, as in `top(k=1)`.
 
     Returns
     -------
     pandas.DataFrame
         One row for each pair, with the leader as `first`. `outcome` is `better`, `identical`,
-        `unclear` or `too few draws`. docs/columns.md lists the columns.
+        `unclear` or `too few draws`. docs/columns.md lists the columns, and `attrs["notes"]`
+        has the caveats.
 
     Notes
     -----
@@ -120,8 +130,8 @@ def paired_comparison(
     0  greedy  general_ordering  better
     """
     options = {"rows": by, "algorithms": algorithms, "where": where, "baseline": baseline}
-    prepared = _prepared(results, TableOptions, options | {"kind": "comparison"})
-    return _with_typed_keys(Tabulated.of(*prepared).numbers)
+    prepared = _prepared(results, TableOptions, options | {"kind": "comparison", "bins": bins})
+    return _for_python(Tabulated.of(*prepared))
 
 
 def ratio_table(results: pd.DataFrame, **options: Any) -> pd.DataFrame:
@@ -288,14 +298,16 @@ def _prepared(
     return runs, options
 
 
-def _with_typed_keys(table: pd.DataFrame) -> pd.DataFrame:
+def _for_python(tabulated: Tabulated) -> pd.DataFrame:
     """Keys are grouped as text, and handed back as numbers where they are."""
-    typed = {}
+    table, typed = tabulated.numbers, {}
     for key in table.select_dtypes("category"):
         texts = table[key].astype(object).mask(table[key] == UNSET)
         is_numeric = all("/" not in t and number_in(t) == number_in(t) for t in texts.dropna())
         typed[key] = pd.to_numeric(texts) if is_numeric and key != "algorithm" else texts
-    return table.assign(**typed)
+    table = with_code_columns(table.assign(**typed), tabulated.versions)
+    table.attrs["notes"] = list(map(str, tabulated.table.caveats))
+    return table
 
 
 def _index(levels: list[list[str]], names: list[str] | None = None) -> pd.Index:

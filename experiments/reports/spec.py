@@ -1,5 +1,6 @@
 """`mwfs report --spec`: the named tables and figures of a paper, from one YAML file."""
 
+import codecs
 import logging
 import re
 from collections.abc import Iterator, Mapping
@@ -23,6 +24,9 @@ from mwfs.errors import suggestion
 FORMAT = "mwfs-report/1"
 _SECTIONS = ("tables", "figures")
 _NULLS = ("", "null", "~")
+_UTF_16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+# Text copied from a web page has no-break spaces, which YAML takes for letters.
+_OTHER_SPACES = re.compile(r"[^\S\t\r\n ]")
 _NAME = re.compile(r"[A-Za-z0-9][\w-]{0,99}", re.ASCII)
 _Kind = TypeVar("_Kind", bound=ReportOptions)
 
@@ -108,13 +112,15 @@ class _Loader(yaml.BaseLoader):
 
 def _load(path: Path) -> dict[str, Any]:
     try:
-        given = yaml.load(path.read_bytes(), _Loader)
+        data = path.read_bytes()
+        text = data.decode("utf-16" if data.startswith(_UTF_16_MARKS) else "utf-8-sig")
+        given = yaml.load(_OTHER_SPACES.sub(" ", text), _Loader)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         raise InputError(f"{line}this is not YAML: {error.problem}") from None
-    except (yaml.YAMLError, RecursionError):
+    except (yaml.YAMLError, UnicodeError, RecursionError):
         raise InputError("this is not YAML in UTF-8 or UTF-16") from None
     if not isinstance(given, dict):
         raise InputError("it must be a mapping with the keys tables, figures or both")

@@ -22,7 +22,8 @@ def is_algorithm_parameter(key: str) -> bool:
 def as_typed(value: Any) -> str:
     """A value as its user typed it: 0.1 + 0.2, which `range` may give, reads as 0.3."""
     if not isinstance(value, float):
-        return str(value)
+        # A file's name may hold bytes that are no text.
+        return str(value).encode(errors="backslashreplace").decode()
     short = float(f"{value:.12g}")
     if not value.is_integer() and math.isclose(short, value, rel_tol=_FLOAT_NOISE):
         value = short
@@ -33,7 +34,7 @@ def number_in(text: str) -> float:
     """The number that a value such as `0.25` or `1/3` stands for, or NaN."""
     try:
         return float(Fraction(text) if "/" in text else text)
-    except (ValueError, ZeroDivisionError):
+    except (ValueError, ArithmeticError):
         return math.nan
 
 

@@ -12,9 +12,10 @@ from experiments.reports.analysis.keys import (
     number_in,
     values_of,
 )
+from experiments.reports.analysis.versions import versioned
 from mwfs import InputError
 from mwfs.errors import suggestion
-from mwfs.wording import listing
+from mwfs.wording import listing, printable
 
 
 def select(
@@ -22,23 +23,31 @@ def select(
 ) -> pd.DataFrame:
     """The rows of these algorithms (or of all) that have one of the given values of each key.
 
-    A condition on `params.NAME` keeps the algorithms that lack that parameter.
+    A condition on `params.NAME` keeps the algorithms that lack that parameter, and one on `code`
+    those that have none of these codes. An algorithm may be named NAME@CODE.
     """
     kept = pd.Series(True, results.index)
     for key, wanted in where.items():
         require_known("key", key, results.columns)
         keys = pd.DataFrame({key: as_key(results[key])}, results.index)
-        matches = keys[key].isin(_matching(key, wanted, values_of(keys[key])))
+        matches = keys[key].isin(matching(key, wanted, values_of(keys[key])))
         if is_algorithm_parameter(key):
-            matches |= ~has_parameter(keys.assign(algorithm=results["algorithm"]), key)
+            matches |= ~has_parameter(keys.assign(algorithm=versioned(results)), key)
+        elif key == "code":
+            matches |= ~matches.groupby(results["algorithm"], observed=True).transform("any")
         kept &= matches
     if not kept.any():
         raise InputError(f"no result has {describe(where)}")
+    is_named = pd.Series(not algorithms, results.index)
     for name in algorithms:
-        require_known("algorithm", name, results["algorithm"].unique())
-        if not (results["algorithm"][kept] == name).any():
+        names = results["algorithm"]
+        if "@" in name and not (names == name).any():
+            names = versioned(results)
+        require_known("algorithm", name, names.unique())
+        if not (kept & (names == name)).any():
             raise InputError(f"{name} has no result with {describe(where)}")
-    return results[kept & results["algorithm"].isin(algorithms) if algorithms else kept]
+        is_named |= names == name
+    return results[kept & is_named]
 
 
 def describe(where: Mapping[str, Sequence[str]]) -> str:
@@ -50,11 +59,11 @@ def require_known(kind: str, name: str, known: Iterable[object]) -> None:
     if name not in names:
         raise InputError(
             f"the results have no {kind} {name!r}{suggestion(name, names)} "
-            f"They have {listing(names, 60)}"
+            f"They have {printable(listing(names, 60))}"
         )
 
 
-def _matching(key: str, wanted: Sequence[str], present: list[str]) -> list[str]:
+def matching(key: str, wanted: Sequence[str], present: list[str]) -> list[str]:
     found = []
     # A value with a comma, such as a file's name, is tried whole first.
     for text in (
@@ -62,7 +71,8 @@ def _matching(key: str, wanted: Sequence[str], present: list[str]) -> list[str]:
     ):
         equal = [text] if text in present else [v for v in present if _is_spelling(text, v)]
         if not equal:
-            raise InputError(f"no result has {key}={text}. Its values are {listing(present, 30)}")
+            known = listing(present, 30)
+            raise InputError(printable(f"no result has {key}={text}. Its values are {known}"))
         found += equal
     return found
 

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from experiments.reports.analysis import repeats
 from experiments.reports.analysis.bootstrap import mean_intervals
 from experiments.reports.analysis.keys import group_numbers
 from experiments.reports.analysis.runs import SLOT_MODELS
 from mwfs.arrays import Array
 
 ENDS = ("lower", "upper")
-_RANGED = ("mu", "mu_section_6", "bound", "bound_section_6")
+_RANGED = ("measured_mu", "mu_section_6", "bound", "bound_section_6")
 
 
 def extras_of(frame: pd.DataFrame) -> list[str]:
@@ -23,7 +24,7 @@ def extras_of(frame: pd.DataFrame) -> list[str]:
 def per_instance(frame: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     """One row for each instance of each group, with the mean of its runs that have a ratio.
 
-    `group` numbers the groups. An instance has `failed` if any of its runs has.
+    `group` numbers the groups. An instance has `failed`, or is `cut_short`, if any of its runs is.
     """
     groups = group_numbers(frame, keys).to_numpy()
     pairs = groups * (frame["instance_id"].max() + 1) + frame["instance_id"].to_numpy()
@@ -42,6 +43,7 @@ def per_instance(frame: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     table: dict[str, Any] = {name: frame[name].array[firsts] for name in kept}
     table |= {"group": groups[firsts], "exists": (frame["instance"] != "").to_numpy(bool)[firsts]}
     table |= {"rated": count(rated) > 0, "failed": count(failed) > 0}
+    table["cut_short"] = count(frame["cut_short"].to_numpy()) > 0
     table["empty"] = count((frame["scope_requests"].to_numpy() == 0) & ~failed) > 0
     table["proven"] = table["rated"] & (count(rated & ~frame["proven"].to_numpy()) == 0)
     if "confirmed" in frame:
@@ -51,7 +53,11 @@ def per_instance(frame: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(table)
 
 
-def ratio_statistics(frame: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+# A plug-in may record numbers whose sum is infinite.
+@np.errstate(over="ignore", invalid="ignore")
+def ratio_statistics(
+    frame: pd.DataFrame, keys: Sequence[str], best_of: Sequence[int] = ()
+) -> pd.DataFrame:
     """One row for each group of runs, as in ratios.csv. `algorithm` is among the keys.
 
     Each statistic of the ratio is given at both ends of the optimum's interval. Extremes, such as
@@ -69,7 +75,7 @@ def ratio_statistics(frame: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     table: dict[str, Any] = {key: firsts[key].array for key in shown}
     table |= {"runs": np.bincount(groups), "instances": count(instances["exists"])}
     table["failures"] = count(instances["failed"])
-    table |= {name: count(instances[name]) for name in ("empty", "rated", "proven")}
+    table |= {name: count(instances[name]) for name in ("cut_short", "empty", "rated", "proven")}
     table["proven_share"] = table["proven"] / table["rated"]
     may_be_optimal, is_optimal = (
         (instances[f"ratio_{end}"] == 1) & ~instances["failed"] for end in ENDS
@@ -88,13 +94,14 @@ def ratio_statistics(frame: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     if "confirmed" in instances:
         table["confirmed"] = count(instances["confirmed"])
         table["confirmed_share"] = table["confirmed"] / table["rated"]
-    tried = count(instances["rated"] | (instances["failed"] & instances["exists"]))
+    tried = count(instances["rated"] | instances["failed"])
     table["optimal_share_lower"] = table["optimal"] / tried
     table["optimal_share_upper"] = count(may_be_optimal) / tried
     for end in ENDS:
         table[f"geomean_{end}"] = np.exp(_means(instances, np.log(instances[f"ratio_{end}"])))
     table["sd"] = np.maximum(*(grouped[f"ratio_{end}"].std() for end in ENDS))
     table["weight_mean"] = grouped["weight"].mean()
+    table |= _of_repeats(frame.assign(group=groups), best_of)
     for name in extras_of(frame):
         table[name] = _means(instances, instances[name])
         table[f"{name}_ci_lower"], table[f"{name}_ci_upper"] = _intervals(instances, name).T
@@ -102,11 +109,32 @@ def ratio_statistics(frame: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(table).reset_index(drop=True)
 
 
+def _of_repeats(frame: pd.DataFrame, best_of: Sequence[int]) -> dict[str, pd.Series]:
+    """Means over instances. One is missing if an instance of its group has too few runs."""
+    rated = frame[frame["rated"]]
+    sets = group_numbers(rated, ["group", "repeat_id"])
+    ends = {end: rated[f"ratio_{end}"] for end in ENDS}
+    columns = {}
+    if sets.duplicated().any():
+        columns["run_sd"] = np.maximum(*(repeats.run_to_run(ends[end], sets) for end in ENDS))
+    for k in best_of:
+        columns |= {f"best_of_{k}_{end}": repeats.best_of(ends[end], sets, k) for end in ENDS}
+    shares = 1 / rated.groupby(["group", "instance_id"])["group"].transform("size")
+    owners, size = rated["group"].to_numpy(), frame["group"].max() + 1
+
+    def mean(values: pd.Series) -> pd.Series:
+        sums = pd.Series(np.bincount(owners, values * shares, size))
+        return sums / pd.Series(np.bincount(owners, shares, size))
+
+    return {name: mean(values) for name, values in columns.items()}
+
+
 def mean_ratios(frame: pd.DataFrame) -> pd.DataFrame:
     """Each algorithm's `mean_lower` and `mean_upper`, without the cost of the other statistics."""
     instances = per_instance(frame, ["algorithm"])
     means = {f"mean_{end}": _means(instances, instances[f"ratio_{end}"]) for end in ENDS}
-    return pd.DataFrame({"algorithm": instances.groupby("group")["algorithm"].first(), **means})
+    others = instances.groupby("group").agg({"algorithm": "first", "cut_short": "sum"})
+    return others.assign(**means)
 
 
 def _means(instances: pd.DataFrame, values: pd.Series) -> pd.Series:
@@ -137,7 +165,8 @@ def _extremes(frame: pd.DataFrame, groups: Array) -> dict[str, pd.Series]:
     least, most = grouped.min(), grouped.max()
     table = {f"worst_{end}": most[f"ratio_{end}"] for end in ENDS}
     for name in _RANGED:
-        table |= {f"{name}_min": least[name], f"{name}_max": most[name]}
+        shown = name.removeprefix("measured_")
+        table |= {f"{shown}_min": least[name], f"{shown}_max": most[name]}
     return table | {f"bound_used_{end}": most[f"used_{end}"] for end in ENDS}
 
 
@@ -147,7 +176,7 @@ def slot_statistics(frame: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     Only a proven optimum can be missed. The slot optimum is known once a solve has finished, or
     has met the true optimum. Repeats find the same slot optimum, and count once.
     """
-    frame = frame[frame["algorithm"].isin(SLOT_MODELS)]
+    frame = frame[frame["own_name"].isin(SLOT_MODELS)]
     keys = [*keys, "algorithm"]
     is_known = frame["rated"] & frame["proven"] & (frame["complete"] | (frame["ratio_upper"] == 1))
     frame = frame.assign(compared=is_known).sort_values("compared", ascending=False, kind="stable")
@@ -161,4 +190,6 @@ def slot_statistics(frame: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     table["short_share"] = table["short"] / table["compared"]
     table["shortfall_mean"] = missed.groupby(groups).mean()
     table["shortfall_max"] = missed.groupby(groups).max()
+    table["failures"] = frame["failed"].groupby(groups).sum()
+    table["cut_short"] = frame["cut_short"].groupby(groups).sum()
     return table.reset_index(drop=True)

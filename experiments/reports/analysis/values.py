@@ -8,8 +8,10 @@ from decimal import ROUND_CEILING
 from enum import Enum
 from typing import Any
 
+from experiments.reports.options import BEST_OF
 from experiments.reports.text import wording
 from experiments.reports.text.wording import MISSING
+from experiments.store.columns import label_of
 from mwfs import InputError
 from mwfs.errors import suggestion
 
@@ -39,6 +41,7 @@ class Value:
     axis: str = ""  # its name on an axis, if it can be drawn
     best: Best | None = None
     is_ratio: bool = False
+    is_time: bool = False
     # What stands before `ci_lower`, `ci_upper` and `sd` in the statistics, if it has them.
     spread: str | None = None
     places: Callable[[Statistics, int | None], int] = _places
@@ -60,7 +63,8 @@ def _ratio(name: str, title: str, **more: Any) -> Value:
 
 
 def _count(name: str, note: str = "") -> Value:
-    return Value(name, name, (name, name), lambda row, _: f"{row[name]:,}", note, name)
+    title = label_of(name)
+    return Value(name, title, (name, name), lambda row, _: f"{row[name]:,}", note, title)
 
 
 def _count_of_rated(name: str, note: str) -> Value:
@@ -78,8 +82,8 @@ def _share(name: str, title: str, field: str, places: int, note: str, **more: An
     return Value(name, title, _ends(field), show, note, **more)
 
 
-def _range(name: str, title: str, field: str, note: str) -> Value:
-    least, most = f"{field}_min", f"{field}_max"
+def _range(name: str, field: str, note: str) -> Value:
+    title, least, most = label_of(field), f"{field}_min", f"{field}_max"
 
     def show(row: Statistics, digits: int | None) -> str:
         return wording.span(row[least], row[most])
@@ -87,7 +91,9 @@ def _range(name: str, title: str, field: str, note: str) -> Value:
     return Value(name, title, (most, most), show, note, f"largest {title}")
 
 
-def _mean_of(name: str, title: str, field: str, **more: Any) -> Value:
+def _mean_of(name: str, field: str, **more: Any) -> Value:
+    title = label_of(name)
+
     def places(row: Statistics, digits: int | None) -> int:
         """Unlike a ratio, it may have any size. By default it gets four significant digits."""
         if digits is not None or not 0 < abs(row[field]) < math.inf:
@@ -98,6 +104,12 @@ def _mean_of(name: str, title: str, field: str, **more: Any) -> Value:
         return wording.number(row[field], places(row, digits))
 
     return Value(name, title, (field, field), show, axis=f"mean {title}", places=places, **more)
+
+
+def median_seconds(row: Statistics) -> str:
+    """Where the limit ended a run, the algorithm's own time is known only from below."""
+    text = wording.significant(row["seconds_median"])
+    return f"≥{text}" if row["cut_short"] and text != MISSING else text
 
 
 _ALL = (
@@ -127,9 +139,9 @@ _ALL = (
         axis="share solved to optimality",
         best=Best.HIGHEST,
     ),
-    _range("mu", "μ", "mu", "μ: as measured on each instance, least to greatest."),
-    _range("bound", "bound", "bound", "bound: at each instance's measured μ, least to greatest."),
-    _range("section_6", "§6 bound", "bound_section_6", "§6 bound: from the μ of §6."),
+    _range("mu", "mu", "μ: as measured on each instance, least to greatest."),
+    _range("bound", "bound", "bound: at each instance's measured μ, least to greatest."),
+    _range("section_6", "bound_section_6", "§6 bound: from the μ of §6."),
     _share(
         "used",
         "of bound",
@@ -138,16 +150,26 @@ _ALL = (
         "of bound: the largest share of its bound that a ratio reached.",
         axis="largest share of the bound",
     ),
-    _mean_of("weight", "weight", "weight_mean", best=Best.HIGHEST),
+    _mean_of("weight", "weight_mean", best=Best.HIGHEST),
     Value(
         "seconds",
         "seconds",
         ("seconds_median", "seconds_median"),
-        lambda row, _: wording.significant(row["seconds_median"]),
+        lambda row, _: median_seconds(row),
         "seconds: the median.",
         "median seconds",
         Best.LOWEST,
+        is_time=True,
     ),
+    Value(
+        "run_sd",
+        "SD of runs",
+        ("run_sd", "run_sd"),
+        lambda row, digits: wording.number(row["run_sd"], _places(row, digits)),
+        "SD of runs: of the ratio from run to run on one instance, as a mean over the instances.",
+        "SD from run to run",
+    ),
+    _count("cut_short", "cut short: instances on which the time limit ended a run."),
     _count("failures", "failures: instances on which a run failed."),
     _count("empty", "empty: instances with no request in the algorithm's scope."),
 )
@@ -161,14 +183,21 @@ def value_named(name: str, fields: Iterable[str]) -> Value:
     """
     fields = list(fields)
     if found := _WITH_SPREAD.fullmatch(name):
-        return _with_spread(value_named(found[1], fields), found[2])
+        return _with_spread(value_named(found[1], fields), found[2], fields)
     if name not in fields and (found := _WITH_SECOND.fullmatch(name)):
         return _with_second(value_named(found[1], fields), value_named(found[2], fields))
     extras = [field for field in fields if f"{field}_sd" in fields]
     if name in extras:
-        return _mean_of(name, name.removeprefix("extras."), name, spread=f"{name}_")
+        return _mean_of(name, name, spread=f"{name}_")
+    if (best_of := BEST_OF.fullmatch(name)) or name == "run_sd":
+        if "run_sd" not in fields:
+            raise InputError(f"{name} needs repeated runs: sweep algorithm_seed, and pool it")
+        if best_of:
+            title = f"best of {best_of[1]}"
+            note = f"{title}: the expected ratio of the best of so many runs, if there are as many."
+            return _ratio(name, title, note=note)
     if name not in VALUES:
-        known = [*VALUES, *extras]
+        known = [*VALUES, "best_of_K", *extras]
         raise InputError(
             f"there is no value {name!r}{suggestion(name, known)} Choose from {', '.join(known)}"
         )
@@ -177,10 +206,13 @@ def value_named(name: str, fields: Iterable[str]) -> Value:
     return VALUES[name]
 
 
-def _with_spread(value: Value, spread: str) -> Value:
-    if value.spread is None or spread not in ("ci", "sd"):
+def _with_spread(value: Value, spread: str, fields: list[str]) -> Value:
+    if (value.name, spread) == ("mean", "run_sd"):
+        value_named(spread, fields)
+    elif value.spread is None or spread not in ("ci", "sd"):
         raise InputError(
-            f"there is no value {value.name}+-{spread}: ci or sd can follow mean or extras.NAME"
+            f"there is no value {value.name}+-{spread}: ci or sd can follow mean or extras.NAME, "
+            "and run_sd can follow mean"
         )
 
     def detail(row: Statistics, digits: int | None) -> str:
@@ -188,8 +220,8 @@ def _with_spread(value: Value, spread: str) -> Value:
         if not math.isfinite(upper):
             return ""
         places = value.places(row, digits)
-        if spread == "sd":
-            return f" ± {wording.number(row[f'{value.spread}sd'], places)}"
+        if spread != "ci":
+            return f" ± {wording.number(row[f'{value.spread}{spread}'], places)}"
         # The bootstrap's interval is not symmetric: its longer side is shown, rounded up.
         low, high = (row[f"{value.spread}{end}"] for end in _ends("ci"))
         side = round(max(lower - low, high - upper), 12)
@@ -198,6 +230,7 @@ def _with_spread(value: Value, spread: str) -> Value:
     title, note = {
         "ci": ("95% CI", "±: the longer side of a bootstrap 95% interval for the mean."),
         "sd": ("SD", "±: the standard deviation over instances."),
+        "run_sd": ("SD of runs", "±: the mean standard deviation from run to run."),
     }[spread]
     return replace(value, title=f"{value.title} ± {title}", note=note, detail=detail, axis="")
 
@@ -209,4 +242,5 @@ def _with_second(value: Value, second: Value) -> Value:
         return own if text == value.show(row, digits) == MISSING else f"{own} ({text})"
 
     title, note = f"{value.title} ({second.title})", f"{value.note} {second.note}".strip()
-    return replace(value, title=title, note=note, detail=detail, axis="")
+    is_time = value.is_time or second.is_time
+    return replace(value, title=title, note=note, detail=detail, axis="", is_time=is_time)

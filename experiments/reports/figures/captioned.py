@@ -1,6 +1,7 @@
 """A figure of any kind with its caption, and the figures that every report has."""
 
 import re
+import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -8,23 +9,24 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
+from experiments.reports.analysis.caveats import caveats, on_grouping, on_machines
 from experiments.reports.analysis.runs import Runs
-from experiments.reports.figures import distributions, lines, style
+from experiments.reports.figures import distributions, lines, pairs, progress, style
 from experiments.reports.figures.panels import Arrangement
 from experiments.reports.figures.shared_axes import NothingToDraw, Plot
 from experiments.reports.options import FigureKind, FigureOptions, ReportOptions
-from experiments.reports.tables.ratios import grouping_caveats
-from experiments.reports.text.labels import joined
-from mwfs.wording import counted
+from experiments.reports.text.labels import joined, listed
 
 MOST_KEYS = 8
-_MOST_NAMED = 12
+_INCHES_A_LINE, _LETTERS_AN_INCH = 0.105, 20.5
 _KINDS: dict[FigureKind, Callable[[Arrangement], Plot]] = {
     FigureKind.LINES: lines.value_against_key,
     FigureKind.TRADE_OFF: lines.ratio_against_time,
     FigureKind.PROFILE: distributions.performance_profile,
     FigureKind.BOUND_SHARE: distributions.share_of_bound,
     FigureKind.RANGES: distributions.ratio_ranges,
+    FigureKind.PROGRESS: progress.ratio_within_runs,
+    FigureKind.SCATTER: pairs.one_against_other,
 }
 
 
@@ -37,22 +39,33 @@ class Chart:
         return {suffix: style.render(self.figure, suffix) for suffix in suffixes}
 
 
-def draw_chart(runs: Runs, options: FigureOptions, *, is_grouped: bool | None = None) -> Chart:
-    """Unless the user chose the algorithms, series or panels, no panel has more than four lines."""
-    if is_grouped is None:
-        is_grouped = not options.algorithms and options.series is None and options.panels is None
-    arrangement = Arrangement(runs, options, is_grouped and options.kind != FigureKind.TRADE_OFF)
-    with style.styled():
-        plot = _KINDS[options.kind](arrangement)
-        # What the user did not leave out is named in the figure, which may lose its caption.
+@style.styled()
+def draw_chart(runs: Runs, options: FigureOptions) -> Chart:
+    arrangement = Arrangement(runs, options)
+    plot = _KINDS[options.kind](arrangement)
+    notes: list[str] = []
+    if options.notes is not False:
+        seconds = options.y == "seconds" or options.kind == FigureKind.TRADE_OFF
         missing = _sentence(plot.why_missing, arrangement.undrawn(plot.data))
-        if missing and options.notes is not False:
-            letters = int(19 * options.size[0])
-            plot.figure.supxlabel(style.label(missing, letters), size=6, x=0.01, ha="left")
-    notes = [*plot.notes, *_caveats(arrangement), missing] if options.notes is not False else []
+        limits = [*caveats(runs, options.shown_as, seconds=seconds), missing]
+        if options.kind == FigureKind.PROGRESS:
+            limits += on_machines(runs)
+        left_out = [options.shown_as.value("algorithm", name) for name in runs.left_out]
+        notes = [*plot.notes, *_on_pooling(arrangement), *limits, _sentence("Left out:", left_out)]
+        _write_under(plot.figure, " ".join(filter(None, limits)), options)
     caption = joined(filter(None, [options.caption or plot.title, *notes]), " ")
     plot.figure.set_label(str(caption))
     return Chart(plot.figure, caption)
+
+
+def _write_under(figure: Figure, text: str, options: FigureOptions) -> None:
+    """A figure may lose its caption, so it carries what limits its numbers."""
+    width, height = options.size
+    most = None if height is None else max(2, int(height / 3 / _INCHES_A_LINE))
+    letters = int(_LETTERS_AN_INCH * width)
+    if lines := textwrap.wrap(text, letters, max_lines=most, placeholder=" … (see the caption)"):
+        figure.set_figheight(height or figure.get_figheight() + _INCHES_A_LINE * len(lines))
+        figure.supxlabel("\n".join(lines), size=6, x=0.01, ha="left", parse_math=False)
 
 
 def standard_charts(runs: Runs, selection: ReportOptions) -> Iterator[tuple[str, Chart]]:
@@ -68,25 +81,21 @@ def standard_charts(runs: Runs, selection: ReportOptions) -> Iterator[tuple[str,
         wanted[kind.value] = options(kind=kind)
     if runs.rated["size"].nunique() > 1:
         wanted["time_by_size"] = options(x="requests", y="seconds")
+    if runs.progress()["row"].duplicated().any():
+        wanted["progress"] = options(kind=FigureKind.PROGRESS)
     for name, each in wanted.items():
         with suppress(NothingToDraw):
-            yield name, draw_chart(runs, each, is_grouped=True)
+            yield name, draw_chart(runs, each)
 
 
-def _caveats(arrangement: Arrangement) -> Iterator[str]:
+def _on_pooling(arrangement: Arrangement) -> Iterator[str]:
     runs, labels = arrangement.runs, arrangement.options.shown_as
     is_by_scope = {"ratio_scope", "algorithm"} & set(arrangement.panel_keys)
     is_one_panel = arrangement.options.kind in (FigureKind.BOUND_SHARE, FigureKind.RANGES)
     if runs.frame["ratio_scope"].nunique() > 1 and (is_one_panel or not is_by_scope):
         yield "A light or heavy variant is measured against the optimum of its own class."
-    yield from grouping_caveats(runs, arrangement.keys, labels)
-    failures = int(runs.frame["failed"].sum())
-    if failures and arrangement.options.kind != FigureKind.PROFILE:
-        yield f"It leaves out {counted(failures, 'failed run')}."
-    yield _sentence("Left out:", [labels.value("algorithm", name) for name in runs.left_out])
+    yield from on_grouping(runs, arrangement.keys, labels)
 
 
 def _sentence(opening: str, names: list[str]) -> str:
-    if len(names) > _MOST_NAMED:
-        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1:,} more"]
-    return joined([opening, " ", joined(names, ", "), "."]) if names else ""
+    return joined([opening, " ", listed(names), "."]) if names else ""

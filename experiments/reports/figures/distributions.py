@@ -13,11 +13,10 @@ from experiments.reports.analysis.statistics import per_instance
 from experiments.reports.figures import style
 from experiments.reports.figures.panels import Arrangement, name_axes
 from experiments.reports.figures.series_looks import Look
-from experiments.reports.figures.shared_axes import NothingToDraw, Plot, spaced
+from experiments.reports.figures.shared_axes import LARGEST, UPPER_END, NothingToDraw, Plot, spaced
 from experiments.reports.text import wording
 
 MOST_POINTS = 200
-_UPPER_END = "An unproven ratio counts at its upper end."
 _BOUNDS: dict[str, tuple[dict[str, Any], str]] = {
     "bound": ({"marker": "D", "mfc": "white", "ms": 4}, "median bound at the measured μ"),
     "bound_section_6": ({"marker": "x", "ms": 4.5}, "median bound at the μ of §6"),
@@ -30,7 +29,11 @@ def performance_profile(arrangement: Arrangement) -> Plot:
     tried = tried[tried.groupby("ratio_scope", observed=True)["rated"].transform("any")]
     if tried.empty:
         raise NothingToDraw("no run gave a ratio")
-    tried = tried.assign(ratio=tried["ratio_upper"].mask(tried["failed"], np.inf))
+    tried = tried.assign(
+        ratio=tried["ratio_upper"].where(
+            ~tried["failed"] & (tried["ratio_upper"] < LARGEST), np.inf
+        )
+    )
     panels = arrangement.panels(tried)
     for panel in panels:
         ratios = panel.data["ratio"].to_numpy()
@@ -53,7 +56,7 @@ def performance_profile(arrangement: Arrangement) -> Plot:
         axes.set_ylim(-0.04, 1.06)
     name_axes(grid, "ratio at most", "share of instances")
     notes = ["A failed run is never within it."] if tried["failed"].any() else []
-    notes += [_UPPER_END] if (tried["rated"] & ~tried["proven"]).any() else []
+    notes += [UPPER_END] if (tried["rated"] & ~tried["proven"]).any() else []
     title = "Performance profiles: the share of instances within each factor of the optimum."
     return Plot(figure, tried, title, tuple(notes))
 
@@ -61,7 +64,9 @@ def performance_profile(arrangement: Arrangement) -> Plot:
 def share_of_bound(arrangement: Arrangement) -> Plot:
     rated = arrangement.runs.rated
     shares = rated.assign(share=rated["ratio_upper"] / rated["bound"].where(rated["bound"] > 0))
-    shares = shares[np.isfinite(shares["share"])].sort_values("share", kind="stable")
+    shares = shares[shares["share"].between(1 / LARGEST, LARGEST)].sort_values(
+        "share", kind="stable"
+    )
     # Of an instance's runs, the one nearest to its bound is what tests the bound.
     shares = shares.drop_duplicates([*arrangement.keys, "instance_id"], keep="last")
     figure, axes, parts = _one_line_each(arrangement, shares, "no result has a ratio and a bound")
@@ -91,17 +96,24 @@ def share_of_bound(arrangement: Arrangement) -> Plot:
 def ratio_ranges(arrangement: Arrangement) -> Plot:
     instances = per_instance(arrangement.runs.frame, arrangement.keys)
     means = instances.groupby("group")["ratio_upper"].transform("max")
-    rated = instances[instances["rated"] & np.isfinite(means)]
+    rated = instances[instances["rated"] & (means < LARGEST)]
     figure, axes, parts = _one_line_each(arrangement, rated, "no algorithm has finite ratios")
     for place, (look, part) in enumerate(parts):
         ratios = part["ratio_upper"]
         bounds = {column: part[column].median() for column in _BOUNDS}
-        axes.hlines(place, 1, np.nanmax([1, *bounds.values()]), style.FAINT, lw=0.8, zorder=1)
+        axes.hlines(
+            place,
+            1,
+            max([1, *(b for b in bounds.values() if b < LARGEST)]),
+            style.FAINT,
+            lw=0.8,
+            zorder=1,
+        )
         axes.hlines(place, ratios.min(), ratios.max(), look.colour, lw=3)
         axes.plot(ratios.mean(), place, "o", color=style.INK, ms=4.5, mec="white", mew=0.6)
         _write(axes, wording.number(ratios.mean()), ratios.mean(), place)
         for column, bound in bounds.items():
-            if np.isfinite(bound):
+            if bound < LARGEST:
                 axes.plot(bound, place, color=style.INK, mew=0.9, **_BOUNDS[column][0])
                 _write(axes, wording.number(bound, 0 if bound >= 10 else 1), bound, place)
     logarithmic = arrangement.options.is_logarithmic("x", by_default=True)
@@ -110,8 +122,8 @@ def ratio_ranges(arrangement: Arrangement) -> Plot:
     handles = [Line2D([], [], label="mean, and best to worst", c=style.INK, marker="o", lw=2)]
     handles += [Line2D([], [], ls="", c=style.INK, label=t, **m) for m, t in _BOUNDS.values()]
     columns = len(handles) if arrangement.options.size[0] > 5.9 else 1
-    figure.legend(handles=handles, loc="outside lower center", ncols=columns)
-    notes = () if rated["proven"].all() else (_UPPER_END,)
+    figure.legend(handles=handles, loc="outside upper center", ncols=columns)
+    notes = () if rated["proven"].all() else (UPPER_END,)
     return Plot(figure, rated, "The measured ratios beside the proven bounds.", notes)
 
 

@@ -19,10 +19,12 @@ from experiments.reports.figures import style
 from experiments.reports.figures.panels import Arrangement, Panel, name_axes
 from experiments.reports.figures.series_looks import Look
 from experiments.reports.figures.shared_axes import (
+    LARGEST,
     UNPROVEN,
     NothingToDraw,
     Plot,
     draw_points,
+    mark_points,
     ratio_axis,
     spaced,
 )
@@ -36,7 +38,7 @@ _LARGE_RATIO = 4
 def value_against_key(arrangement: Arrangement) -> Plot:
     options, frame, x = arrangement.options, arrangement.runs.frame, arrangement.options.x
     labels = options.shown_as
-    statistics = ratio_statistics(frame, arrangement.keys)
+    statistics = ratio_statistics(frame, arrangement.keys, options.best_of)
     name = options.y or "mean"
     value = value_named(name, statistics)
     if not value.axis:
@@ -51,27 +53,33 @@ def value_against_key(arrangement: Arrangement) -> Plot:
         notes.append(f"{len(shown)} of the {len(values):,} values of {labels.key(x)} are shown.")
     better, worse = value.ends[::-1] if value.best is Best.HIGHEST else value.ends
     statistics = statistics[statistics[x].isin(shown)]
-    is_drawable = np.isfinite(statistics[worse])
+    is_drawable = statistics[worse].abs() < LARGEST
     if options.is_logarithmic("y", by_default=False):
         is_drawable &= statistics[worse] > 0
     if (statistics[worse].notna() & ~is_drawable).any():
-        notes.append("What is infinite, or lies below a logarithmic axis, is not drawn.")
+        notes.append(
+            "What is infinite or nearly so, or lies below a logarithmic axis, is not drawn."
+        )
     if not is_drawable.any():
         raise NothingToDraw(f"no result has a finite value of {name} to draw")
     data = statistics[is_drawable]
     numbers = np.array([number_in(text) for text in shown])
-    is_numeric = bool(np.isfinite(numbers).all())
+    is_binned = x in arrangement.runs.binned
+    is_numeric = bool((np.abs(numbers) < LARGEST).all()) and not is_binned
     if options.is_logarithmic("x", by_default=False) and not (is_numeric and numbers.min() > 0):
         raise InputError(f"a logarithmic axis needs positive numbers, and {x} has {shown[0]}")
     places = pd.Series(numbers if is_numeric else np.arange(len(shown)), shown)
     interval = [] if value.spread is None else [f"{value.spread}ci_{e}" for e in ("lower", "upper")]
 
+    spacing = 0 if is_numeric else 0.2 if is_binned else 0.6
+
     def draw(axes: Axes, part: pd.DataFrame, look: Look, rank: float) -> None:
-        at = places[part[x].astype(str)].to_numpy() + (0 if is_numeric else 0.6 * rank)
+        at = places[part[x].astype(str)].to_numpy() + spacing * rank
         if interval:
             axes.vlines(at, part[interval[0]], part[interval[1]], look.colour, lw=0.7)
         ends = part[better].to_numpy(float), part[worse].to_numpy(float)
-        draw_points(axes, at, ends, look, joined=is_numeric)
+        draw_points(axes, at, ends, look, joined=is_numeric or is_binned)
+        mark_points(axes, at, ends[1], part, "y" * value.is_time)
 
     panels = arrangement.panels(data)
     figure, grid = arrangement.draw(panels, draw, share_x=True)
@@ -95,7 +103,7 @@ def value_against_key(arrangement: Arrangement) -> Plot:
 def ratio_against_time(arrangement: Arrangement) -> Plot:
     options = arrangement.options
     means = ratio_statistics(arrangement.runs.frame, arrangement.keys)
-    means = means[(means["seconds_median"] > 0) & np.isfinite(means["mean_upper"])]
+    means = means[(means["seconds_median"] > 0) & (means["mean_upper"] < LARGEST)]
     if means.empty:
         raise NothingToDraw("no algorithm has both a time and a finite mean ratio")
 
@@ -103,6 +111,7 @@ def ratio_against_time(arrangement: Arrangement) -> Plot:
         ends = part["mean_lower"].to_numpy(), part["mean_upper"].to_numpy()
         draw_points(axes, part["seconds_median"].to_numpy(), ends, look, joined=False)
         axes.lines[-1].set_markersize(5)
+        mark_points(axes, part["seconds_median"].to_numpy(), ends[1], part, "x")
 
     panels = arrangement.panels(means)
     figure, grid = arrangement.draw(panels, draw, share_x=True)
@@ -131,6 +140,8 @@ def _value_axes(
             is_wide = value.name == "seconds" and least > 0
             logarithmic = options.is_logarithmic("y", is_wide)
             style.plain_ticks(axes.yaxis, least, most, logarithmic=logarithmic)
+            # Room for the arrows of runs that were cut short.
+            axes.set_ymargin(0.16 if value.is_time else 0.05)
 
 
 def _number_ticks(

@@ -13,8 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
+from experiments.reports.analysis.caveats import marks
 from experiments.reports.analysis.keys import group_numbers, is_algorithm_parameter, repeated_along
-from experiments.reports.analysis.runs import SOLVERS, Runs
+from experiments.reports.analysis.runs import Runs
 from experiments.reports.figures import style
 from experiments.reports.figures.series_looks import Look, algorithm_looks, value_looks
 from experiments.reports.options import FigureOptions
@@ -24,9 +25,6 @@ from mwfs import InputError
 
 MOST_SERIES = 24
 MOST_PANELS = 24
-_MOST_IN_A_PANEL = 4
-# These come close to the optimum, and would be drawn over one another on the others' scale.
-_NEAR_OPTIMAL = ("greedy", "improved", *SOLVERS)
 _INCHES_A_LINE, _INCHES_A_LETTER = 0.125, 0.056
 
 
@@ -34,7 +32,6 @@ _INCHES_A_LINE, _INCHES_A_LETTER = 0.125, 0.056
 class Series:
     label: str
     look: Look
-    algorithm: str  # empty if the series are not those of algorithms
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +46,10 @@ Draw = Callable[[Axes, pd.DataFrame, Look, float], None]
 
 @dataclass(frozen=True, eq=False)
 class Arrangement:
-    """Which keys make the series and the panels of a figure.
-
-    With `is_grouped`, a panel of more than four algorithms is divided.
-    """
+    """Which keys make the series and the panels of a figure."""
 
     runs: Runs
     options: FigureOptions
-    is_grouped: bool
 
     @cached_property
     def series_keys(self) -> list[str]:
@@ -80,14 +73,20 @@ class Arrangement:
     @cached_property
     def series(self) -> dict[tuple[str, ...], Series]:
         """By the values of the series' keys. Those past the limit are left out."""
-        found = self._distinct(self.runs.frame, self.series_keys)[:MOST_SERIES]
-        names = [values.get("algorithm", "") for values in found]
-        looks = algorithm_looks(names) if names[0] else value_looks(len(found))
-        labels = self.options.shown_as
-        return {
-            tuple(values.values()): Series(labels.series(values), look, name)
-            for values, look, name in zip(found, looks, names, strict=True)
-        }
+        frame, keys = self.runs.frame, self.series_keys
+        flags = {"own_name": "first", "failed": "any", "cut_short": "any"}
+        found = frame.groupby(group_numbers(frame, keys)).agg(dict.fromkeys(keys, "first") | flags)
+        found = found.head(MOST_SERIES)
+        if "algorithm" in keys:
+            looks = algorithm_looks(found["own_name"].tolist(), self.runs.all_algorithms)
+        else:
+            looks = value_looks(len(found))
+        series = {}
+        for row, look in zip(found.to_dict("records"), looks, strict=True):
+            values = {key: row[key] for key in keys}
+            label = [self.options.shown_as.series(values), marks(row["failed"], row["cut_short"])]
+            series[tuple(values.values())] = Series(joined(filter(None, label), " "), look)
+        return series
 
     def undrawn(self, data: pd.DataFrame) -> list[str]:
         """The labels of the algorithms, or else the series, of which nothing is in `data`."""
@@ -100,7 +99,11 @@ class Arrangement:
         else:
             absent = []
         drawn = {values for values, _ in self.parts(data)}
-        wanted = self._distinct(self.runs.frame, keys) if keys else []
+        wanted = (
+            self.runs.frame[keys].drop_duplicates().sort_values(keys).to_dict("records")
+            if keys
+            else []
+        )
         return absent + [labels.series(v) for v in wanted if tuple(v.values()) not in drawn]
 
     def parts(self, data: pd.DataFrame) -> Iterator[tuple[tuple[str, ...], pd.DataFrame]]:
@@ -117,8 +120,11 @@ class Arrangement:
                 f"the figure would have {len(groups):,} panels, and {MOST_PANELS} is the most: "
                 "keep fewer values with where, or choose other panels"
             )
-        titled = (Panel(self._title(part, len(groups) > 1), part) for _, part in groups)
-        return [divided for panel in titled for divided in self._divided(panel)]
+        return [
+            Panel(self._title(group, len(groups) > 1), pd.concat(parts))
+            for _, group in groups
+            if (parts := [part for _, part in self.parts(group)])
+        ]
 
     def draw(self, panels: Sequence[Panel], draw: Draw, share_x: bool) -> tuple[Figure, list[Axes]]:
         """The figure, and the axes of each panel."""
@@ -155,10 +161,6 @@ class Arrangement:
             self._legend(figure, everyone, columns, loc="outside upper center")
         return figure, list(grid[: len(panels)])
 
-    @staticmethod
-    def _distinct(frame: pd.DataFrame, keys: list[str]) -> list[dict[str, str]]:
-        return frame[keys].drop_duplicates().sort_values(keys).to_dict("records") if keys else [{}]
-
     def _title(self, data: pd.DataFrame, is_one_of_many: bool) -> str:
         labels, texts = self.options.shown_as, []
         for key in self.panel_keys:
@@ -168,20 +170,6 @@ class Arrangement:
             elif value != "all" or (is_one_of_many and self.runs.frame[key].nunique() > 1):
                 texts.append(labels.name(f"scope:{value}", SCOPES[value]))
         return joined(texts, ", ")
-
-    def _divided(self, panel: Panel) -> list[Panel]:
-        parts = [(self.series[values].algorithm, part) for values, part in self.parts(panel.data)]
-        if not parts:
-            return []
-        if not self.is_grouped or len(parts) <= _MOST_IN_A_PANEL:
-            return [Panel(panel.title, pd.concat(part for _, part in parts))]
-        panels = []
-        for is_near in (False, True):
-            family = [part for name, part in parts if (name in _NEAR_OPTIMAL) == is_near]
-            count = math.ceil(len(family) / _MOST_IN_A_PANEL)
-            for chunk in np.array_split(range(len(family)), count) if family else ():
-                panels.append(Panel(panel.title, pd.concat(family[place] for place in chunk)))
-        return panels
 
     def _legend_shape(self, members: Sequence[tuple[str, ...]], inches: float) -> tuple[int, int]:
         """The most columns that fit, and the lines of text that the legend then has."""

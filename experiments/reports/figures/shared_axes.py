@@ -7,11 +7,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from experiments.reports.analysis.caveats import CUT_SHORT, marks_of
 from experiments.reports.figures import style
 from experiments.reports.figures.series_looks import Look
 from mwfs import InputError
 from mwfs.arrays import Array
 
+# Past this, the margins and the ticks of an axis would overflow.
+LARGEST = 1e100
+UPPER_END = "An unproven ratio counts at its upper end."
 UNPROVEN = "A pale bar spans a value that is not proven, with the marker at its worse end."
 
 
@@ -39,6 +43,17 @@ def draw_points(axes: Axes, x: Array, ends: tuple[Array, Array], look: Look, joi
     if (is_open := (better != worse) & np.isfinite(better + worse)).any():
         axes.vlines(x[is_open], better[is_open], worse[is_open], look.colour, lw=5, alpha=0.3)
     axes.plot(x, worse, **replace(look, dashes=look.dashes if joined else "").line)
+
+
+def mark_points(axes: Axes, x: Array, y: Array, statistics: pd.DataFrame, time: str = "") -> None:
+    """The marks of the tables. Along the axis `time`, an arrow says that more is needed."""
+    for *point, text in zip(x, y, marks_of(statistics), strict=True):
+        if text:
+            axes.annotate(text, tuple(point), (3.5, 2), textcoords="offset points", size=7)
+        if time and CUT_SHORT in text:
+            tip = (14, 0) if time == "x" else (0, 14)
+            arrow = {"arrowstyle": "<-", "lw": 0.7, "shrinkA": 0, "mutation_scale": 7}
+            axes.annotate("", tuple(point), tip, textcoords="offset points", arrowprops=arrow)
 
 
 def ratio_axis(axes: Axes, most: float, logarithmic: bool) -> None:

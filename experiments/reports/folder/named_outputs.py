@@ -1,6 +1,6 @@
 """One table or figure as files. Every table and figure of mwfs is made through here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Self
 
 import pandas as pd
@@ -8,9 +8,9 @@ import pandas as pd
 from experiments.reports.analysis.comparison import paired_comparison
 from experiments.reports.analysis.keys import UNSET, as_key, values_of
 from experiments.reports.analysis.runs import ALGORITHMS, Runs
-from experiments.reports.analysis.selection import require_known
 from experiments.reports.analysis.statistics import slot_statistics
 from experiments.reports.analysis.values import VALUES
+from experiments.reports.analysis.versions import Versions, versioned, with_code_columns
 from experiments.reports.folder.writing import Files
 from experiments.reports.options import (
     PAGE_WIDTH,
@@ -38,21 +38,20 @@ class Tabulated:
 
     numbers: pd.DataFrame
     table: Table
+    versions: Versions = field(default_factory=dict)
 
     @classmethod
     def of(cls, runs: Runs, options: TableOptions) -> Self:
         """The table of the kind that the options name."""
         keys = [key for key in options.rows or runs.tuned if key != "algorithm"]
         if options.kind == TableContent.COMPARISON:
-            if options.baseline:
-                require_known("algorithm", options.baseline, runs.algorithms)
             pairs = paired_comparison(runs.frame, keys, options.baseline)
-            return cls(pairs, comparison_table(pairs, runs, options.shown_as))
+            return cls(pairs, comparison_table(pairs, runs, options.shown_as), runs.versions)
         if options.kind == TableContent.SLOTS:
             slots = slot_statistics(runs.frame, keys if options.rows else runs.configuration_keys)
-            return cls(slots, slot_table(slots, runs, options.shown_as))
+            return cls(slots, slot_table(slots, runs, options.shown_as), runs.versions)
         ratios = RatioTable(runs, options)
-        return cls(ratios.statistics, ratios.for_a_paper())
+        return cls(ratios.statistics, ratios.for_a_paper(), runs.versions)
 
     def require_rows(self, options: TableOptions) -> Self:
         if not len(self.table):
@@ -65,7 +64,7 @@ class Tabulated:
         keys = self.numbers.select_dtypes("category")
         numbers = self.numbers.assign(**{key: keys[key].mask(keys[key] == UNSET) for key in keys})
         return {
-            f"{name}.csv": to_csv(numbers),
+            f"{name}.csv": to_csv(with_code_columns(numbers, self.versions)),
             f"{name}.md": to_markdown(self.table, options),
             f"{name}.tex": to_latex(self.table, options),
         }
@@ -94,6 +93,7 @@ def check_labels(results: pd.DataFrame, options: ReportOptions) -> None:
     if not (labels := options.shown_as.texts):
         return
     known = {*map(str, results.columns), *VALUES, *ALGORITHMS, *getattr(options, "value", ())}
+    known |= {*versioned(results).unique(), getattr(options, "y", "")}
     for key in results:
         is_key = key not in ("row", "instance", "message") and results[key].nunique() <= 1000
         for value in values_of(pd.Series(as_key(results[key]))) if is_key else ():

@@ -2,20 +2,22 @@
 
 import logging
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from typing import Self
 
 import pandas as pd
 
 from experiments.reports.analysis.runs import Runs
-from experiments.reports.analysis.selection import select
 from experiments.reports.analysis.statistics import slot_statistics
 from experiments.reports.folder.named_outputs import Tabulated, check_labels, figure_files
 from experiments.reports.folder.writing import (
     FigureSource,
     Files,
+    Request,
     fingerprint,
+    recorded_request,
     replace_files,
     written_before,
 )
@@ -45,52 +47,90 @@ def publish(
     report stays as long as it matches the results and is not replaced.
     """
     folder, options = Path(folder), options or TableOptions()
-    check_labels(study.results, options)
-    ratios, claims = RatioTable(Runs.of(study, options), options), ledger(study)
-    tables = dict(_tables(ratios))
-    files: Files = {
-        "results.parquet": study.results.to_parquet(index=False),
-        "results.csv": to_csv(study.results),
-        "claims.csv": to_csv(claims),
-    }
-    for name, tabulated in tables.items():
-        files |= tabulated.files(
-            name, options if name == "ratios" else TableOptions(notes=options.notes)
-        )
-    if options.columns:
-        files["ratios_wide.csv"] = to_csv(ratios.wide_cells())
-    if options.keys and (notice := split_notice(tables["ratios"].table, options.width)):
+    contents = _Contents.of(study, options)
+    files = contents.files()
+    if options.keys and (notice := split_notice(contents.tables["ratios"].table, options.width)):
         logging.getLogger("mwfs").warning(f"ratios.tex {notice}")
     sources = _kept_figures(folder, study.results)
     for name, each in (custom or {}).items():
         _draw_custom(study, name, each, files, sources)
     try:
         if figures:
-            _draw_standard(study, ratios, formats, files, sources)
+            _draw_standard(study, contents.ratios, formats, files, sources)
         pictures = list(_pictures(folder, _source(study, options), files, sources))
-        files["report.html"] = render_page(
-            study, ratios, tables, claims, pictures, drawings=figures
-        )
+        files["report.html"] = contents.page(pictures, figures)
     finally:
         # The tables are not lost to a figure that fails, or to Ctrl-C while drawing.
-        replace_files(folder, files, sources)
+        replace_files(folder, files, sources, request=Request(options, figures))
+
+
+def remade(study: Study, folder: Path) -> tuple[Files, bool]:
+    """Every file but the figures, as the folder's last report would write it. Nothing is written.
+
+    Also whether that report's options are known. If not, the defaults are used.
+    """
+    recorded = recorded_request(folder)
+    request = recorded or Request()
+    contents, sources = _Contents.of(study, request.options), _kept_figures(folder, study.results)
+    pictures = list(_pictures(folder, _source(study, request.options), {}, sources))
+    return contents.files() | {"report.html": contents.page(pictures, request.figures)}, bool(
+        recorded
+    )
+
+
+@dataclass(frozen=True)
+class _Contents:
+    study: Study
+    ratios: RatioTable
+    tables: dict[str, Tabulated]
+    claims: pd.DataFrame
+
+    @classmethod
+    def of(cls, study: Study, options: TableOptions) -> Self:
+        check_labels(study.results, options)
+        ratios = RatioTable(Runs.of(study, options), options)
+        return cls(study, ratios, dict(_tables(ratios)), ledger(study))
+
+    def files(self) -> Files:
+        study, options = self.study, self.ratios.options
+        results = study.results.copy(deep=False)
+        # The file would keep them, and they name this machine's folders.
+        results.attrs = {key: value for key, value in results.attrs.items() if key != "folders"}
+        files: Files = {
+            "results.parquet": results.to_parquet(index=False),
+            "results.csv": to_csv(results),
+            "progress.csv": to_csv(study.progress),
+            "claims.csv": to_csv(self.claims),
+        }
+        if len(study.left_out):
+            files["left_out.csv"] = to_csv(study.left_out)
+        for name, tabulated in self.tables.items():
+            own = options if name == "ratios" else TableOptions(notes=options.notes)
+            files |= tabulated.files(name, own)
+        if options.columns:
+            files["ratios_wide.csv"] = to_csv(self.ratios.wide_cells())
+        return files
+
+    def page(self, pictures: list[Picture], drawings: bool) -> str:
+        parts = self.study, self.ratios, self.tables, self.claims
+        return render_page(*parts, pictures, drawings=drawings)
 
 
 def _tables(ratios: RatioTable) -> Iterator[tuple[str, Tabulated]]:
     runs, labels = ratios.runs, ratios.options.shown_as
-    yield "ratios", Tabulated(ratios.statistics, ratios.for_a_paper())
+    yield "ratios", Tabulated(ratios.statistics, ratios.for_a_paper(), runs.versions)
     if len(pairs := ratios.comparison):
-        yield "comparison", Tabulated(pairs, comparison_table(pairs, runs, labels))
+        yield "comparison", Tabulated(pairs, comparison_table(pairs, runs, labels), runs.versions)
     keys = [key for key in ratios.layout.keys if key not in ("algorithm", *runs.tuned)]
     if len(slots := slot_statistics(runs.frame, keys)):
-        yield "slots", Tabulated(slots, slot_table(slots, runs, labels))
+        yield "slots", Tabulated(slots, slot_table(slots, runs, labels), runs.versions)
 
 
 def _source(study: Study, options: ReportOptions) -> FigureSource:
-    selected = select(study.results, options.algorithms, options.where)
+    shown = fingerprint(study.results, options.algorithms, options.where)
     where = {key: list(values) for key, values in options.where.items()}
     labels = {**options.labels, **options.math_labels}
-    return FigureSource(fingerprint(selected), list(options.algorithms), where, labels)
+    return FigureSource(shown, list(options.algorithms), where, labels)
 
 
 def _kept_figures(folder: Path, results: pd.DataFrame) -> dict[str, FigureSource]:

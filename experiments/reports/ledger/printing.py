@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from experiments.claims.finding import FINDING_COLUMNS, Claim, Verdict
 from experiments.claims.interval import Interval
-from experiments.reports.ledger.tally import NEVER_TESTED, ledger, tallied
+from experiments.reports.ledger.tally import NEVER_TESTED, claim_names, findings_by_version, tallied
 from mwfs.guarantee import Origin
 from mwfs.wording import printable
 
@@ -33,7 +33,15 @@ _LEGEND = (
 
 def print_ledger(study: "Study", console: "Console", brief: bool = False) -> None:
     """Every claim with its statement, or if `brief`, the totals and whatever did not hold."""
-    _print_table(ledger(study), study.findings, _Screen(console), brief)
+    from experiments.reports.analysis.caveats import on_study
+
+    findings, screen = findings_by_version(study), _Screen(console)
+    table = tallied(study.claims, findings, study.results)
+    named = (each.assign(claim=claim_names(each)) for each in (table, findings))
+    _print_table(next(named), next(named), screen, brief)
+    # A brief ledger follows the ratios, which have them.
+    for note in () if brief else on_study(study):
+        screen.paragraph(note)
 
 
 def print_evaluation(
@@ -145,7 +153,7 @@ class _Screen:
         self._console = console
 
     def line(self, text: str, style: str = "") -> None:
-        self._console.out(text, style=style or None, highlight=False)
+        self._console.out(printable(text), style=style or None, highlight=False)
 
     def paragraph(self, text: str, style: str = "", indent: int = 0) -> None:
         margin, width = " " * indent, max(40, min(self._console.width, 100))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from experiments.claims.finding import Verdict
 from experiments.execution.settings import KEYS
+from experiments.reports.ledger.tally import findings_by_version
 from mwfs import Scope, Settings, formats
 from mwfs.formats.writing import plain
 from mwfs.guarantee import Origin
@@ -47,7 +48,8 @@ def save_violations(study: "Study", folder: str | Path) -> list[Violation]:
     """
     from experiments.reports.folder.writing import replace_files
 
-    found = study.findings[study.findings["verdict"] == Verdict.VIOLATED]
+    found = findings_by_version(study)
+    found = found[found["verdict"] == Verdict.VIOLATED]
     saved = _ViolationFiles(study, Path(os.path.abspath(folder), FOLDER), set(found["instance"]))
     ranked = []
     # Instance by instance, because reading one is the costly part.
@@ -96,7 +98,10 @@ class _ViolationFiles:
             words += self._options(row, self._origins.get(claim) == Origin.USER)
             words += self._better_solution(row)
             on_solution = shlex.join([*words, *self._solution(row)])
-        violation = Violation(claim, finding["detail"], file, shlex.join(words), on_solution)
+        detail = finding["detail"]
+        if finding.get("code"):
+            detail += f" (by {finding['algorithm']}@{finding['code']}, one of several versions)"
+        violation = Violation(claim, detail, file, shlex.join(words), on_solution)
         self.files[f"{digest}.txt"] += _note(violation)
         return violation
 

@@ -2,9 +2,11 @@
 
 import pandas as pd
 
+from experiments.reports.analysis.caveats import marks
 from experiments.reports.analysis.comparison import PairOutcome
 from experiments.reports.analysis.runs import SOLVERS
 from experiments.reports.analysis.statistics import mean_ratios
+from experiments.reports.ledger.tally import claim_names
 from experiments.reports.text import wording
 from experiments.reports.text.wording import SCOPES, bracketed
 from mwfs.wording import counted, listing
@@ -20,7 +22,9 @@ def headline(ledger: pd.DataFrame, frame: pd.DataFrame, wrong_bounds: int) -> st
     failures = int(frame["failed"].sum())
     if violated:
         text = f"{counted(violated, 'claim was', 'claims were')} violated"
-    elif failures and failures == len(frame):
+    elif (frame["instance"] == "").all():
+        return "No instance could be drawn or read"
+    elif (frame["status"] != "ok").all():
         return "Every run failed"
     elif undecided:
         text = f"No claim was violated, but {undecided:,} stayed undecided"
@@ -34,6 +38,8 @@ def headline(ledger: pd.DataFrame, frame: pd.DataFrame, wrong_bounds: int) -> st
         )
     if wrong_bounds:
         text += f"; a bound on the optimum was wrong on {counted(wrong_bounds, 'instance')}"
+    if missing := frame["instance_id"][frame["instance"] == ""].nunique():
+        text += f"; {counted(missing, 'instance')} could not be drawn or read"
     return f"{text}; {counted(failures, 'run')} failed" if failures else text
 
 
@@ -48,7 +54,7 @@ def on_claims(ledger: pd.DataFrame) -> str:
     for verdict in ("violated", "undecided"):
         hit = ledger[ledger[verdict] > 0]
         times = (counted(int(n), "check") for n in hit[verdict])
-        if named := listing(map("{} ({})".format, hit["claim"], times)):
+        if named := listing(map("{} ({})".format, claim_names(hit), times)):
             text += f" {verdict.title()}: {named}."
     return text
 
@@ -63,7 +69,7 @@ def on_best(frame: pd.DataFrame, comparison: pd.DataFrame) -> list[str]:
         return ["No run gave a ratio, so there is nothing to rank."]
     sentences = []
     for scope, scoped in rated.groupby("ratio_scope", observed=True):
-        is_solver = scoped["name"].isin(SOLVERS)
+        is_solver = scoped["own_name"].isin(SOLVERS)
         contenders = scoped if is_solver.all() else scoped[~is_solver]
         aside = sorted(set(scoped["algorithm"].unique()) - set(contenders["algorithm"].unique()))
         setting = f"On {SCOPES[scope]}" + (f", leaving aside {listing(aside)}" if aside else "")
@@ -78,7 +84,7 @@ def _ranking(contenders: pd.DataFrame, comparison: pd.DataFrame) -> str:
         return "no instance was solved by every algorithm, so they are not ranked."
     means = mean_ratios(common).sort_values(["mean_upper", "mean_lower"])
     best = means.iloc[0]
-    mean = bracketed(best["mean_lower"], best["mean_upper"])
+    mean = _mean(best)
     if names == 1:
         return f"only {best['algorithm']} gave a ratio: {mean} on average."
     level = (means[["mean_lower", "mean_upper"]] == best[["mean_lower", "mean_upper"]]).all(axis=1)
@@ -89,7 +95,7 @@ def _ranking(contenders: pd.DataFrame, comparison: pd.DataFrame) -> str:
         return f"{text}."
     second = means[~level].iloc[0]
     text += f". Next came {second['algorithm']}, with "
-    text += bracketed(second["mean_lower"], second["mean_upper"])
+    text += _mean(second)
     leaders = [best["algorithm"], second["algorithm"]]
     pair = comparison[comparison["first"].isin(leaders) & comparison["second"].isin(leaders)]
     if pair.empty:
@@ -97,6 +103,10 @@ def _ranking(contenders: pd.DataFrame, comparison: pd.DataFrame) -> str:
     outcomes = pair["outcome"][pair["first"] == best["algorithm"]]
     test = _PAIRED_TEST.get(next(iter(outcomes), ""), "does not confirm")
     return f"{text}; the paired test {test} the lead."
+
+
+def _mean(row: pd.Series) -> str:
+    return bracketed(row["mean_lower"], row["mean_upper"]) + marks(0, row["cut_short"])
 
 
 def on_bounds(frame: pd.DataFrame) -> str:
@@ -124,20 +134,11 @@ def on_bounds(frame: pd.DataFrame) -> str:
     )
 
 
-def on_gaps(frame: pd.DataFrame) -> str:
-    """What failed, and what stayed unproven."""
-    failed = frame[frame["failed"]].groupby(["algorithm", "status"], observed=True).size()
-    causes = listing(f"{name} ({n:,} × {status})" for (name, status), n in failed.items())
-    text = "No run failed."
-    if len(failed):
-        text = f"{failed.sum():,} of {counted(len(frame), 'run')} failed: {causes}."
+def on_proofs(frame: pd.DataFrame) -> str:
+    """What is certain. The caveats say what is not."""
+    text = "" if frame["failed"].any() else "No run failed."
     proven = frame[frame["rated"]].groupby(["instance", "scope"], observed=True)["proven"].all()
-    if not proven.all():
-        text += (
-            f" {(~proven).sum():,} of {counted(len(proven), 'optimum', 'optima')} stayed unproven, "
-            "so those ratios are shown as intervals [a, b]."
-        )
-    elif len(proven):
+    if len(proven) and proven.all():
         text += f" Every optimum behind a ratio is proven ({len(proven):,})."
     if "confirmed" in frame and proven.any():
         solved = frame[frame["rated"] & frame["proven"]]
@@ -145,7 +146,7 @@ def on_gaps(frame: pd.DataFrame) -> str:
         text += f" A second proof confirmed {confirmed.sum():,} of the {len(confirmed):,} proven."
     if empty := int(((frame["scope_requests"] == 0) & ~frame["failed"]).sum()):
         text += f" {counted(empty, 'run')} had no request in scope, and so no ratio."
-    return text
+    return text.strip()
 
 
 def on_slots(slots: pd.DataFrame) -> str:

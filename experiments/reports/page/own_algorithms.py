@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from experiments.reports.analysis.caveats import marks, on_unfinished_runs
 from experiments.reports.analysis.comparison import PairOutcome
 from experiments.reports.analysis.runs import ALGORITHMS
 from experiments.reports.analysis.statistics import ratio_statistics
+from experiments.reports.analysis.values import median_seconds
 from experiments.reports.text import wording
 from experiments.reports.text.labels import Labels
 from experiments.reports.text.wording import SCOPES, bracketed
@@ -24,17 +26,17 @@ class OwnAnswer:
 
 
 def own_answers(frame: pd.DataFrame, comparison: pd.DataFrame, labels: Labels) -> list[OwnAnswer]:
-    """One for each algorithm that is not built in. `frame` is that of `Runs.by_variant`."""
-    own = frame[~frame["name"].isin(ALGORITHMS)]
-    groups = list(own.groupby("name", observed=True))[:MOST_ANSWERS]
+    """One for each version of a user's algorithm. `frame` is that of `Runs.by_variant`."""
+    own = frame[~frame["own_name"].isin(ALGORITHMS)]
+    groups = list(own.groupby("version", observed=True))[:MOST_ANSWERS]
     if not groups:
         return []
-    statistics = ratio_statistics(own, ["name", "algorithm"])
+    statistics = ratio_statistics(own, ["version", "algorithm"])
     return [
         _answer(
             labels.value("algorithm", name),
             runs,
-            statistics[statistics["name"] == name],
+            statistics[statistics["version"] == name],
             comparison,
         )
         for name, runs in groups
@@ -45,12 +47,13 @@ def _answer(
     name: str, runs: pd.DataFrame, variants: pd.DataFrame, comparison: pd.DataFrame
 ) -> OwnAnswer:
     ranked = variants[variants["rated"] > 0].sort_values(["failures", "mean_upper", "mean_lower"])
-    failures = list(_on_failures(runs))
+    failures = list(on_unfinished_runs(runs, Labels(), seconds=True))
     if ranked.empty:
         reason = failures or ["No instance had a request in its scope."]
         return OwnAnswer(name, f"{name} gave no ratio", reason)
     best = ranked.iloc[0]
     mean = bracketed(best["mean_lower"], best["mean_upper"])
+    mean += marks(best["failures"], best["cut_short"])
     headline = f"{best['algorithm']} has a mean ratio of {mean}"
     if (violated := runs["verdict"] == "violated").any():
         is_here = (runs["algorithm"][violated] == best["algorithm"]).any()
@@ -70,7 +73,7 @@ def _on_ratios(row: pd.Series, scope: str) -> str:
         f"On {counted(row['rated'], 'instance')}{among}, its mean ratio is "
         f"{bracketed(row['mean_lower'], row['mean_upper'])}{doubt} and its worst "
         f"{bracketed(row['worst_lower'], row['worst_upper'])}, in a median of "
-        f"{wording.significant(row['seconds_median'])} s."
+        f"{median_seconds(row.to_dict())} s."
     )
 
 
@@ -97,8 +100,3 @@ def _on_bound(runs: pd.DataFrame) -> str:
             where = f", by {listing(hit['algorithm'].unique())}" * (runs["algorithm"].nunique() > 1)
             return f"Its bound {words} on {hit['instance_id'].nunique():,} of {instances}{where}."
     return f"Its bound held on {instances}." if len(judged) else "No bound of it was tested."
-
-
-def _on_failures(runs: pd.DataFrame) -> Iterator[str]:
-    if failed := int(runs["failed"].sum()):
-        yield f"{failed:,} of its {counted(len(runs), 'run')} failed, and have no ratio."

@@ -8,12 +8,15 @@ from functools import cache
 import jinja2
 import pandas as pd
 
-from experiments.reports.analysis.comparison import paired_comparison
-from experiments.reports.analysis.keys import REPEAT, UNSET, has_parameter
+from experiments.reports.analysis.caveats import caveats, marks, on_study
+from experiments.reports.analysis.comparison import paired_comparison, variants_of
+from experiments.reports.analysis.keys import UNSET
 from experiments.reports.analysis.runs import Runs
 from experiments.reports.analysis.selection import describe
 from experiments.reports.analysis.statistics import slot_statistics
+from experiments.reports.analysis.versions import versioned
 from experiments.reports.folder.named_outputs import Tabulated
+from experiments.reports.ledger.tally import findings_by_version
 from experiments.reports.page import answer
 from experiments.reports.page.own_algorithms import own_answers
 from experiments.reports.tables.content import Column, Table
@@ -23,7 +26,7 @@ from experiments.reports.text import wording
 from experiments.reports.text.labels import Labels
 from experiments.store.study import Study
 from mwfs import InputError
-from mwfs.wording import counted, listing
+from mwfs.wording import counted, listing, printable
 
 MOST_TABLE_ROWS = 2000
 MOST_DRAWINGS = 24
@@ -31,8 +34,8 @@ MOST_REQUESTS_DRAWN = 2000
 _LONGEST_MESSAGE = 400
 # A phone shows the first few without scrolling.
 _VALUES = (
-    *("mean", "worst", "ci", "median", "optimal", "instances", "proven", "confirmed"),
-    *("bound", "section_6", "used", "seconds", "failures", "empty"),
+    *("mean", "worst", "ci", "median", "run_sd", "optimal", "instances", "proven", "confirmed"),
+    *("bound", "section_6", "used", "seconds", "failures", "cut_short", "empty"),
 )
 
 
@@ -84,7 +87,7 @@ def render_page(
     frame = variants.frame
     comparison = _pooled_comparison(ratios)
     wrong_bounds = study.wrong_bounds
-    has_gaps = (whole["failed"] | (whole["verdict"] == "undecided")).any()
+    has_gaps = ((whole["status"] != "ok") | (whole["verdict"] == "undecided")).any()
     is_open = has_gaps or claims["undecided"].any() or not claims["holds"].any()
     is_checked = claims[["holds", "violated", "undecided"]].any(axis=1)
     return _template().render(
@@ -99,10 +102,11 @@ def render_page(
         left_out=[labels.value("algorithm", name) for name in runs.left_out],
         answers={
             "Wrong optima": [f"Instance {name}: {why}" for name, why in wrong_bounds.items()],
+            "Caveats": caveats(runs, labels, seconds=True),
             "Claims": [answer.on_claims(claims)],
             "Best algorithm": answer.on_best(frame, comparison),
             "Distance to the bounds": [answer.on_bounds(frame)],
-            "Failed or unproven": [answer.on_gaps(frame)],
+            "Proofs": [answer.on_proofs(frame)],
             "Slots": [answer.on_slots(slot_statistics(runs.frame, []))],
         },
         overview=_overview(ratios),
@@ -110,9 +114,9 @@ def render_page(
         tables={name: tabulated.table for name, tabulated in tables.items()},
         pictures=pictures,
         failures=_failures(whole, labels),
-        checked=ledger_table(claims[is_checked]),
+        checked=ledger_table(claims[is_checked], on_study(study)),
         unchecked=ledger_table(claims[~is_checked]),
-        doubts=_doubts(study.findings, labels),
+        doubts=_doubts(findings_by_version(study), labels),
         worst=list(_worst(study, variants, drawings)),
         most_rows=MOST_TABLE_ROWS,
     )
@@ -123,14 +127,8 @@ def _pooled_comparison(ratios: RatioTable) -> pd.DataFrame:
     runs, labels = ratios.runs, ratios.options.shown_as
     is_default = ratios.comparison_keys == runs.tuned and not ratios.options.baseline
     pairs = ratios.comparison if is_default else paired_comparison(runs.frame, runs.tuned)
-    owners = {k: set(runs.frame["algorithm"][has_parameter(runs.frame, k)]) for k in runs.tuned}
-
-    def variant(name: str, pair: Mapping[str, str]) -> str:
-        settings = {key: pair[key] for key in owners if name in owners[key]}
-        return str(labels.series({"algorithm": name, **settings}))
-
-    rows = pairs.to_dict("records")
-    return pairs.assign(**{s: [variant(row[s], row) for row in rows] for s in ("first", "second")})
+    sides = {side: variants_of(pairs, runs.frame, side) for side in ("first", "second")}
+    return pairs.assign(**{s: [str(labels.series(each)) for each in sides[s]] for s in sides})
 
 
 def _in_full(ratios: RatioTable) -> Table:
@@ -150,8 +148,12 @@ def _algorithms(names: pd.Series, labels: Labels) -> Column:
 
 
 def _failures(frame: pd.DataFrame, labels: Labels) -> Table:
-    failed = frame[frame["failed"]].groupby(["algorithm", "status", "message"], observed=True)
-    causes = failed["row"].agg(["size", "first"]).reset_index()
+    failed = frame[frame["status"] != "ok"]
+    # An instance that could not be drawn or read has a row for each algorithm.
+    failed = failed.assign(algorithm=failed["algorithm"].astype(str).where(failed["failed"], ""))
+    failed = failed[failed["failed"] | ~failed.duplicated("instance_id")]
+    grouped = failed.groupby(["algorithm", "status", "message"], observed=True)
+    causes = grouped["row"].agg(["size", "first"]).reset_index()
     return Table(
         (
             _algorithms(causes["algorithm"], labels),
@@ -167,6 +169,8 @@ def _doubts(findings: pd.DataFrame, labels: Labels) -> Table:
     """The checks that did not hold, violations first."""
     doubts = pd.concat([findings[findings["verdict"] == v] for v in ("violated", "undecided")])
     doubts = doubts.astype("string").fillna("")
+    if "code" in doubts:
+        doubts["algorithm"] = doubts["algorithm"].mask(doubts["code"] != "", versioned(doubts))
     return Table(
         (
             *(Column.of_text(name, doubts[name]) for name in ("verdict", "claim")),
@@ -184,12 +188,11 @@ def _abridged(message: str) -> str:
 def _worst(study: Study, variants: Runs, drawings: bool) -> Iterator[Worst]:
     """Each algorithm's largest certain ratio, on the smallest instance that shows it."""
     ranked = variants.rated.sort_values(
-        ["name", "ratio_lower", "ratio_upper", "size", "row"],
+        ["version", "ratio_lower", "ratio_upper", "size", "row"],
         ascending=[True, False, False, True, True],
     )
-    repeat = [REPEAT] if variants.has_repeats([]) else []
-    keys = [*variants.swept, "file" if "file" in ranked else "seed", *repeat]
-    for index, (_, run) in enumerate(ranked.drop_duplicates("name").iterrows()):
+    keys = [*variants.swept, "file" if "file" in ranked else "seed"]
+    for index, (_, run) in enumerate(ranked.drop_duplicates("version").iterrows()):
         settings = (f"{name}={run[name]}" for name in keys if run[name] != UNSET)
         caption, png = " ".join([*settings, f"(row {run['row']})."]), b""
         if run["size"] > MOST_REQUESTS_DRAWN:
@@ -203,4 +206,5 @@ def _worst(study: Study, variants: Runs, drawings: bool) -> Iterator[Worst]:
             except (InputError, OSError) as error:
                 caption += f" It could not be read: {error}"
         ratio = wording.bracketed(run["ratio_lower"], run["ratio_upper"])
-        yield Worst(run["algorithm"], ratio, Picture(caption, png))
+        ratio += marks(0, run["cut_short"])
+        yield Worst(run["algorithm"], ratio, Picture(printable(caption), png))

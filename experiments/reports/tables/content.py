@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 from experiments.reports.text.labels import MathText, joined
 from mwfs.wording import printable
 
-BETTER, WORSE, FAILED = "⁺", "⁻", "†"
+BETTER, WORSE = "⁺", "⁻"
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,8 +73,7 @@ class Span(NamedTuple):
 @dataclass(frozen=True)
 class Table:
     columns: tuple[Column, ...]
-    # Under a table stand what its marks mean, what limits its numbers, and what its columns are.
-    legend: tuple[str, ...] = ()
+    # Under a table stands what qualifies its numbers, and on request what its columns are.
     caveats: tuple[str, ...] = ()
     glossary: tuple[str, ...] = ()
     # So many leading columns name the configuration. Narrow media show them as headings.
@@ -85,7 +84,10 @@ class Table:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.legend, *self.caveats, *self.glossary)
+        return (*self.caveats, *self.glossary)
+
+    def printed_notes(self, asked: bool | None) -> tuple[str, ...]:
+        return {True: self.notes, None: self.caveats, False: ()}[asked]
 
     @property
     def body(self) -> tuple[Column, ...]:

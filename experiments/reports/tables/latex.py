@@ -1,5 +1,6 @@
 """Tables as LaTeX that needs only booktabs. A table too wide or too long is split, never scaled."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,24 +15,27 @@ from experiments.reports.text.latex_escapes import escape_latex
 _LINES_ON_A_PAGE = 44
 # The narrowest common column, in inches. A wider table goes into a float across both columns.
 _NARROW_COLUMN = 3.15
+_LEAST_NOTES_WIDTH = 3.0
 _STYLE = r"\footnotesize\setlength{\tabcolsep}{4pt}"
-_LEADING_NUMBER = re.compile(r"<?-?[\d,]+")
+_LEADING_NUMBER = re.compile(r"[<≥]?-?[\d,]+")
 
 
 def to_latex(table: Table, options: TableOptions) -> str:
     """A fragment for `\\input`, or with a caption a whole float."""
     fit = fitted(table, options.width)
-    shown = {True: table.notes, None: table.legend, False: ()}[options.notes]
+    shown = table.printed_notes(options.notes)
     lines = [rf"% Needs \usepackage{{booktabs}}. About {fit.inches:.1f} inches wide."]
     if len(fit.parts) > 1:
         lines.append(f"% Split into {len(fit.parts)} parts: a larger --width needs fewer.")
     lines += [f"% {escape_latex(note)}" for note in table.caveats if note not in shown]
-    pages = _pages(table, fit)
-    if shown:
-        notes = escape_latex(joined(shown, " "))
-        # Under a centred table, the notes are as wide as the table.
-        box = rf"\parbox{{{max(fit.inches, 2):.1f}in}}{{{notes}}}" if options.caption else notes
-        pages[-1].append(rf"\noindent {box}\par")
+    notes, inches = joined(shown, " "), max(fit.inches, _LEAST_NOTES_WIDTH)
+    inches = min(inches, options.width or inches)
+    note_lines = math.ceil(1.1 * text_width(notes) / (72 * inches))
+    pages = _pages(table, fit, max(_LINES_ON_A_PAGE - note_lines, _LINES_ON_A_PAGE // 4))
+    # Under a centred table, the notes are as wide as the table. Each float has them.
+    box = rf"\noindent\parbox{{{inches:.1f}in}}" if options.caption else r"\noindent"
+    for page in (pages if options.caption else pages[-1:]) if shown else ():
+        page.append(rf"{box}{{\raggedright {escape_latex(notes)}\par}}\par")
     if not options.caption:
         body = [line for page in pages for line in page]
         return "\n".join([*lines, rf"\begingroup{_STYLE}", *body, r"\endgroup", ""])
@@ -51,30 +55,30 @@ def _caption(options: TableOptions, is_continued: bool) -> list[str]:
     return [rf"\caption{{{caption}}}{label}"]
 
 
-def _pages(table: Table, fit: ColumnSplit) -> list[list[str]]:
+def _pages(table: Table, fit: ColumnSplit, room: int) -> list[list[str]]:
     """The tabulars, gathered into as many as fit one page."""
     pages: list[list[str]] = [[]]
     used = 0
     for part in fit.parts:
-        for rows in _row_ranges(replace(table, columns=part), fit):
+        for rows in _row_ranges(replace(table, columns=part), fit, room):
             page_part = replace(table, columns=part).part(rows)
             height = _height(page_part, fit) + 4
-            if pages[-1] and used + height > _LINES_ON_A_PAGE:
+            if pages[-1] and used + height > room:
                 pages, used = [*pages, []], 0
             pages[-1] += _tabular(page_part, fit)
             used += height
     return pages
 
 
-def _row_ranges(table: Table, fit: ColumnSplit) -> Iterator[range]:
+def _row_ranges(table: Table, fit: ColumnSplit, room: int) -> Iterator[range]:
     """Ranges of rows that each fit a page. A section is cut only if it is longer than a page."""
     start = used = 0
     for section in table.sections():
         height = _height(table.part(section.rows), fit)
-        is_whole = height <= _LINES_ON_A_PAGE
+        is_whole = height <= room
         for rows in [section.rows] if is_whole else [range(r, r + 1) for r in section.rows]:
             lines = height if is_whole else _lines(table, rows.start, fit)
-            if used and used + lines > _LINES_ON_A_PAGE:
+            if used and used + lines > room:
                 yield range(start, rows.start)
                 start, used = rows.start, 0
             used += lines

@@ -53,7 +53,7 @@ def to_markdown(table: Table, options: ReportOptions) -> str:
         rule = pad(":", width, "-")
         columns.append([pad(title, width), rule, *(pad(cell, width) for cell in cells)])
     lines = [f"| {' | '.join(row)} |" for row in zip(*columns, strict=True)]
-    notes = {True: table.notes, None: (*table.legend, *table.caveats), False: ()}[options.notes]
+    notes = table.printed_notes(options.notes)
     blocks = (_paragraph([options.caption]), "\n".join(lines), _paragraph(notes))
     return "\n\n".join(filter(None, blocks)) + "\n"
 

@@ -6,19 +6,20 @@ from functools import cached_property
 
 import pandas as pd
 
+from experiments.reports.analysis.caveats import caveats, marks_of, named_keys, on_grouping
 from experiments.reports.analysis.comparison import LEVEL, paired_comparison
 from experiments.reports.analysis.keys import UNSET, has_parameter
 from experiments.reports.analysis.runs import Runs
-from experiments.reports.analysis.selection import require_known
 from experiments.reports.analysis.statistics import ratio_statistics
 from experiments.reports.analysis.values import VALUES, Value, value_named
+from experiments.reports.analysis.versions import with_code_columns
 from experiments.reports.options import TableOptions
-from experiments.reports.tables.content import BETTER, FAILED, WORSE, Column, Table, TableCell
+from experiments.reports.tables.content import BETTER, WORSE, Column, Table, TableCell
 from experiments.reports.tables.highlights import baseline_marks, best_entries
 from experiments.reports.tables.layout import Layout
 from experiments.reports.text.labels import Labels, joined
 from experiments.reports.text.wording import MISSING
-from mwfs.wording import counted, listing
+from mwfs.wording import listing
 
 _UNLESS_CONSTANT = ("mu", "bound", "proven", "confirmed")
 _EMPTY = TableCell(MISSING)
@@ -37,7 +38,7 @@ class RatioTable:
 
     @cached_property
     def statistics(self) -> pd.DataFrame:
-        return ratio_statistics(self.runs.frame, self.layout.keys)
+        return ratio_statistics(self.runs.frame, self.layout.keys, self.options.best_of)
 
     @cached_property
     def comparison_keys(self) -> list[str]:
@@ -49,9 +50,7 @@ class RatioTable:
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
-        if baseline := self.options.baseline:
-            require_known("algorithm", baseline, self.runs.algorithms)
-        return paired_comparison(self.runs.frame, self.comparison_keys, baseline)
+        return paired_comparison(self.runs.frame, self.comparison_keys, self.options.baseline)
 
     def for_a_paper(self) -> Table:
         """The values that were asked for, or else the usual ones that are not constant."""
@@ -72,8 +71,9 @@ class RatioTable:
 
     def applicable(self, names: Sequence[str]) -> list[str]:
         """These values, without the counts that the study gives no occasion for."""
-        absent = {name for name in ("failures", "empty") if not self.statistics[name].any()}
-        absent |= {"confirmed"} - set(self.statistics)
+        absent = {"confirmed", "run_sd"} - set(self.statistics)
+        rare = {"failures", "cut_short", "empty", "run_sd"} - absent
+        absent |= {name for name in rare if not self.statistics[name].any()}
         return [name for name in names if name not in absent]
 
     def table(self, names: Sequence[str], labels: Labels | None = None) -> Table:
@@ -82,9 +82,8 @@ class RatioTable:
         titles = [labels.name(n, value.title) for n, value in zip(names, values, strict=True)]
         keys = self._key_columns(labels)
         columns = list(keys)
-        is_counted = "failures" in names
         marked = next((place for place, value in enumerate(values) if value.is_ratio), 0)
-        cells = [self._cells(v, place == marked, is_counted) for place, v in enumerate(values)]
+        cells = [self._cells(v, place == marked) for place, v in enumerate(values)]
         for heading, part in self._across():
             above = self._spanners(heading, labels)
             for title, all_cells in zip(titles, cells, strict=True):
@@ -97,8 +96,7 @@ class RatioTable:
             glossary.insert(0, f"Cells: {listing(titles)}.")
         return Table(
             tuple(columns),
-            tuple(self._legend(cells[marked], labels)),
-            tuple(self._caveats(names, labels)),
+            tuple(self._caveats(names, any(value.is_time for value in values), labels)),
             tuple(glossary),
             named.index("algorithm") if is_long else 0,
         )
@@ -108,7 +106,7 @@ class RatioTable:
         values = [value_named(name, self.statistics) for name in self.options.value or ["mean"]]
         keys = [k for key in self.layout.rows for k in (key, "scope")[: 1 + (key == "algorithm")]]
         table = {key: self._rows[key].astype(str).tolist() for key in keys}
-        cells = [[f"{c.text}{c.detail}" for c in self._cells(v, False, True)] for v in values]
+        cells = [[f"{c.text}{c.detail}" for c in self._cells(v, False)] for v in values]
         for heading, part in self._across():
             scope = "" if heading["scope"] == "all" else f" ({heading['scope']})"
             name = " ".join(
@@ -120,7 +118,7 @@ class RatioTable:
                 # The file's columns keep their released names.
                 title = "used" if value is VALUES["used"] else value.title
                 table[f"{name} {title}" if len(values) > 1 else name] = list(map(str, column))
-        return pd.DataFrame(table)
+        return with_code_columns(pd.DataFrame(table), self.runs.versions)
 
     @cached_property
     def _entries(self) -> pd.DataFrame:
@@ -178,7 +176,7 @@ class RatioTable:
                 lines.append(labels.setting(key, heading[key]))
         return lines
 
-    def _cells(self, value: Value, is_marked: bool, is_failure_counted: bool) -> list[TableCell]:
+    def _cells(self, value: Value, is_marked: bool) -> list[TableCell]:
         """A cell for each entry."""
         digits, entries = self.options.digits, self._entries
         texts = [value.show(row, digits) for row in self._records]
@@ -186,16 +184,15 @@ class RatioTable:
         bold, marks = [False] * len(texts), [""] * len(texts)
         if self.options.bold:
             bold = best_entries(entries, self.layout, value, texts).tolist()
-        if is_marked and self.options.baseline:
-            marks = baseline_marks(entries, self.layout, self.comparison, self.options.baseline)
-        if is_marked and not is_failure_counted:
-            has_failed = entries["failures"] > 0
-            marks = [mark + FAILED * failed for mark, failed in zip(marks, has_failed, strict=True)]
+        if is_marked and (name := self.options.baseline):
+            marks = baseline_marks(entries, self.layout, self.comparison, self.runs.frame, name)
+        if is_marked or value.is_time:
+            marks = list(map(str.__add__, marks, marks_of(entries)))
         return list(
             map(TableCell, texts, entries[value.ends[1]].astype(float), details, marks, bold)
         )
 
-    def _legend(self, cells: Sequence[TableCell], labels: Labels) -> Iterator[str]:
+    def _caveats(self, names: Sequence[str], seconds: bool, labels: Labels) -> Iterator[str]:
         if baseline := self.options.baseline:
             yield joined(
                 [
@@ -204,10 +201,7 @@ class RatioTable:
                     f" (sign test with Holm's correction, p < {LEVEL}).",
                 ]
             )
-        if any(FAILED in cell.marks for cell in cells):
-            yield f"{FAILED} Some runs failed, and have no ratio."
-
-    def _caveats(self, names: Sequence[str], labels: Labels) -> Iterator[str]:
+        yield from caveats(self.runs, labels, seconds=seconds)
         statistics, keys = self.statistics, self.layout.keys
         if len(self.runs.algorithms) == 1 and len(self._rows) > 1:
             yield f"Algorithm: {labels.value('algorithm', self.runs.algorithms[0])}."
@@ -217,12 +211,10 @@ class RatioTable:
         elif scopes != {"all"}:
             yield f"The ratios refer to the optimum of the {scopes.pop()} requests."
         if (statistics["proven"] < statistics["rated"]).any():
-            yield "Where optima are unproven, a value lies in the interval [a, b] shown."
+            yield "Where an optimum is unproven, a value lies in the interval [a, b] shown."
         fewest, most = statistics["instances"].min(), statistics["instances"].max()
         if fewest < most and not {"instances", "proven"} & set(names):
             yield f"The entries rest on different instances: from {fewest:,} to {most:,} each."
-        if failures := int(self.runs.frame["failed"].sum()):
-            yield f"The ratios leave out {counted(failures, 'failed run')}."
         if statistics["empty"].any() and "empty" not in names:
             yield "An instance with no request in an algorithm's scope gives no ratio."
         for key in self.layout.crossing_keys:
@@ -230,18 +222,6 @@ class RatioTable:
             if len(lacking) and (statistics[key] != UNSET).any():
                 shown = listing(labels.value("algorithm", name) for name in lacking)
                 yield f"The entries of {shown} do not depend on {labels.key(key)}."
-        yield from grouping_caveats(self.runs, keys, labels)
+        yield from on_grouping(self.runs, keys, labels)
         if confounded := self.runs.confounded(keys):
-            yield f"The entries also differ in {_named(confounded, labels)}."
-
-
-def grouping_caveats(runs: Runs, keys: Sequence[str], labels: Labels) -> Iterator[str]:
-    """What the groups by `keys` average over."""
-    if pooled := runs.pooled(keys):
-        yield f"Pooled over {_named(pooled, labels)}."
-    if runs.has_repeats(keys):
-        yield "Repeats (algorithm_seed) are averaged within each instance."
-
-
-def _named(keys: Sequence[str], labels: Labels) -> str:
-    return listing((labels.name(key) for key in keys), len(keys))
+            yield f"The entries also differ in {named_keys(confounded, labels)}."

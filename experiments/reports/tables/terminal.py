@@ -18,7 +18,7 @@ from experiments.reports.tables.ratios import RatioTable
 from experiments.store.study import Study
 
 _ESSENTIAL = ("proven", "confirmed", "mean", "worst", "bound", "failures", "empty")
-_IF_THERE_IS_ROOM = ("used", "seconds", "ci", "section_6", "median")
+_IF_THERE_IS_ROOM = ("run_sd", "used", "seconds", "ci", "section_6", "median")
 _GAP = "  "
 
 
@@ -44,9 +44,10 @@ def print_summary(study: Study, console: Console, options: TableOptions | None =
 
 def _that_fit(ratios: RatioTable, width: int) -> list[str]:
     chosen = ratios.applicable(_ESSENTIAL)
-    whole = ratios.table([*chosen, *_IF_THERE_IS_ROOM]).body
-    spare = width - _width(whole[: -len(_IF_THERE_IS_ROOM)])
-    for name, column in zip(_IF_THERE_IS_ROOM, whole[-len(_IF_THERE_IS_ROOM) :], strict=True):
+    further = ratios.applicable(_IF_THERE_IS_ROOM)
+    whole = ratios.table([*chosen, *further]).body
+    spare = width - _width(whole[: -len(further)])
+    for name, column in zip(further, whole[-len(further) :], strict=True):
         if (needed := _column_width(column) + len(_GAP)) <= spare:
             chosen.append(name)
             spare -= needed

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 from experiments.reports.analysis.keys import RENAMED, UNSET, is_algorithm_parameter
 from experiments.reports.text.wording import MISSING
+from experiments.store.columns import label_of
 from mwfs import InputError
 from mwfs.wording import printable
 
@@ -42,6 +43,14 @@ def joined(texts: Iterable[str], separator: str = "") -> str:
     return MathText(
         "".join(parts), (fragment for part in parts if part for fragment in fragments_of(part))
     )
+
+
+def listed(texts: Iterable[str], most: int = 12) -> str:
+    """As `listing`, but maths stays maths."""
+    names = list(texts)
+    if len(names) > most:
+        names[most - 1 :] = [f"{len(names) - most + 1:,} more"]
+    return joined(filter(None, [joined(names[:-1], ", "), *names[-1:]]), " and ")
 
 
 def math_text(source: str, plain: str | None = None) -> MathText:
@@ -81,9 +90,13 @@ class Labels:
     def key(self, key: str) -> str:
         if self.symbols and key in _SYMBOLS:
             return self.name(key, _SYMBOLS[key])
-        return self.name(_as_given(key), key.removeprefix("params."))
+        shown = label_of(key) if self.symbols else key
+        return self.name(_as_given(key), shown.removeprefix("params."))
 
     def value(self, key: str, value: str) -> str:
+        name, at, code = value.rpartition("@")
+        if key == "algorithm" and name in self.texts and value not in self.texts:
+            return joined([self.texts[name], at, code])
         is_lacking = value == UNSET and is_algorithm_parameter(key)
         general = self.name(value, MISSING if is_lacking else None)
         return self.texts.get(f"{_as_given(key)}:{value}", general)

@@ -16,6 +16,7 @@ _MATHS = {
     **{"∞": r"\infty", "≤": r"\leq", "≥": r"\geq", "×": r"\times", "≺": r"\prec", "−": "-"},
     **{"⌈": r"\lceil", "⌉": r"\rceil", "Σ": r"\Sigma", "Δ": r"\Delta", "∩": r"\cap"},
     **{"±": r"\pm", "→": r"\rightarrow", "⁺": "^{+}", "⁻": "^{-}", "†": r"^{\dagger}"},
+    **{"‡": r"^{\ddagger}"},
     **{"Γ": r"\Gamma", "Θ": r"\Theta", "Λ": r"\Lambda", "Φ": r"\Phi", "Ω": r"\Omega"},
     **{"µ": r"\mu", "·": r"\cdot", "≈": r"\approx", "²": "^{2}", "³": "^{3}"},
     **{sign: sign for sign in "<>|"},

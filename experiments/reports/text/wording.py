@@ -13,7 +13,7 @@ def number(value: float, places: int = 3, rounding: str = ROUND_HALF_EVEN) -> st
     if math.isnan(value):
         return MISSING
     if math.isinf(value):
-        return "∞"
+        return "∞" if value > 0 else "-∞"
     decimal = Decimal(repr(float(value)))
     if abs(value) >= _LARGE:
         return f"{Context(prec=4, rounding=rounding).plus(decimal):.3e}".replace("e+", "e")

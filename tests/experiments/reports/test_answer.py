@@ -35,7 +35,7 @@ def opening_of(study, **given):
         ([result(verdict="undecided")], ["holds"], "No claim was violated, but those of 1 run"),
         ([result(), result("exact", None)], ["holds"], "Every claim that was tested held; 1 run"),
         ([result(weight=None)], ["holds"], "Every run failed"),
-        ([result(weight=None, instance="")], [], "Every run failed"),
+        ([result(weight=None, instance="")], [], "No instance could be drawn or read"),
     ],
 )
 def test_the_headline_follows_the_ledger(rows, verdicts, headline):
@@ -47,7 +47,7 @@ def test_failing_on_the_hard_instances_does_not_win():
     rows += [result("quitter", None, seed=1), result("steady", 20, seed=1)]
     text = opening(rows)
     assert "steady had the lowest mean ratio, 1.111, on the 1 instance that all solved" in text
-    assert "1 of 4 runs failed: quitter (1 × error)" in text
+    assert "† Runs failed, and have no ratio: quitter (1 of 2)." in text
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_the_page_opens_with_the_users_own_algorithm_at_its_best_setting():
     text = opening_of(tuning(seeds=9), labels={"top": "Top"})
     assert text.startswith("Top (k = 2) has a mean ratio of 1.250 Every claim that was tested held")
     assert "Of its 2 settings, Top (k = 2) did best. On 9 instances" in text
-    assert "it is better than knapsack and greedy." in text
+    assert "it is better than knapsack, greedy and Top (k = 1)." in text
 
 
 def test_a_refuted_bound_is_in_the_headline():

@@ -1,15 +1,18 @@
+import math
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
+import pandas as pd
 import pytest
 from matplotlib.colors import to_hex
 
 from experiments import ratio_figure
 from experiments.reports.analysis.runs import ALGORITHMS, Runs
-from experiments.reports.figures.captioned import standard_charts
+from experiments.reports.figures.captioned import draw_chart, standard_charts
 from experiments.reports.figures.series_looks import algorithm_looks
-from experiments.reports.options import ReportOptions
+from experiments.reports.options import FigureKind, FigureOptions, ReportOptions
 from mwfs import InputError
 from tests.support.studies import result, study_of, swept_study, tuning
 
@@ -74,12 +77,56 @@ def test_a_thin_study_gets_the_figures_that_it_supports(rows, names):
         assert chart.images(("svg",))["svg"].startswith(b"<?xml")
 
 
-def test_by_default_no_panel_has_more_than_four_series():
-    everyone = [*ALGORITHMS, "mine"]
-    rows = [result(name, requests=n) for name in everyone for n in (10, 20)]
+def test_algorithms_on_the_same_requests_share_a_panel():
+    everyone = ["general_ordering", "knapsack", "greedy", "improved", "exact", "mine"]
+    rows = [*map(result, everyone), result("light_ordering", scope="light")]
     legends = [names_in(axes.get_legend()) for axes in figure_of(rows, x="requests").axes]
-    assert max(map(len, legends)) <= 4
-    assert sorted(name for legend in legends for name in legend) == sorted(everyone)
+    assert legends == [everyone, ["light_ordering"]]
+
+
+def test_a_plugin_keeps_its_look_whatever_else_is_shown():
+    results = study_of([result(name, bound=4.0) for name in ("b", "c", "a")]).results
+    results.attrs["versions"] = [[name, "unknown"] for name in "bca"]
+
+    def looks(results, **options):
+        [legend] = ratio_figure(results, **options).legends
+        handles = ((each.get_color(), each.get_marker()) for each in legend.legend_handles)
+        return dict(zip(names_in(legend), handles, strict=True))
+
+    all_three = looks(results, x="requests")
+    assert len(set(all_three.values())) == 3
+    assert looks(results, kind="profile", algorithms="c,a").items() < all_three.items()
+    assert looks(results[results["algorithm"] == "a"], x="requests").items() < all_three.items()
+
+
+def test_progress_is_the_median_ratio_and_waits_for_half_of_the_instances():
+    rows = [result(weight=w, seed=s, seconds=8.0) for s, w in enumerate((100, 80, 50, None))]
+    steps = [("row0", 1, 20), ("row0", 4, 100), ("row1", 2, 25), ("row2", 3, 50)]
+    progress = pd.DataFrame(steps, columns=["row", "seconds", "weight"])
+    runs = Runs.of(replace(study_of(rows), progress=progress))
+    chart = draw_chart(runs, FigureOptions(kind=FigureKind.PROGRESS))
+    [line] = lines_of(chart.figure, "greedy")
+    medians = [next(y for x, y in line if x >= moment) for moment in (1.5, 2.5, 3.5, 5, 9)]
+    assert medians == pytest.approx([math.nan, 5, 4, 2, 1.25], nan_ok=True)
+    assert "no solution yet" in chart.caption
+
+
+def test_a_scatter_has_a_point_for_each_instance_and_counts_the_sides():
+    weights = [(100, 50), (80, 50), (25, 50), (40, 40), (0, 10), (None, 10)]
+    rows = [
+        result(n, w, seed=s)
+        for s, both in enumerate(weights)
+        for n, w in zip("ab", both, strict=True)
+    ]
+    figure = figure_of(rows, kind="scatter", algorithms="b,a")
+    [axes] = figure.axes
+    assert axes.collections[0].get_offsets().tolist() == [[2, 1], [2, 1.25], [2, 4], [2.5, 2.5]]
+    assert [text.get_text() for text in axes.texts] == [
+        "b better on 2",
+        "a † better on 2",
+        "equal on 1",
+    ]
+    assert "counted but not drawn (1)" in figure.get_label()
 
 
 def test_the_user_chooses_series_panels_size_and_scales():
@@ -95,11 +142,11 @@ def test_the_user_chooses_series_panels_size_and_scales():
     )
     assert figure.get_size_inches().tolist() == [5, 2]
     assert [axes.get_title("left") for axes in figure.axes] == ["Greedy", "general_ordering"]
-    assert names_in(figure.legends[0]) == ["λ = 1", "λ = 3"]
+    assert names_in(figure.legends[0]) == ["λ = 1 †", "λ = 3"]
     axes = figure.axes[0]
     assert (axes.get_xscale(), axes.get_yscale()) == ("linear", "log")
     assert axes.get_xlabel() == r"size \$n\$"
-    assert figure.get_label().endswith("Left out: light_ordering, slot_cpsat.")
+    assert figure.get_label().endswith("Left out: light_ordering and slot_cpsat.")
 
 
 def test_a_parameter_is_an_axis_along_which_the_others_are_level():
@@ -112,7 +159,7 @@ def test_a_parameter_is_an_axis_along_which_the_others_are_level():
 def test_what_cannot_be_drawn_is_named_in_the_figure():
     rows = [result(), result("broken", None), result("idle", 0)]
     figure = figure_of(rows, x="requests")
-    assert figure.get_supxlabel() == "Not drawn: broken, idle."
+    assert figure.get_supxlabel().replace("\n", " ").endswith("Not drawn: broken and idle.")
 
 
 @pytest.mark.parametrize(
@@ -125,6 +172,8 @@ def test_what_cannot_be_drawn_is_named_in_the_figure():
         ({"x": "requests", "size": "wide"}, "column, page, or inches"),
         ({"x": "requests", "math_labels": {"greedy": r"$\nosuch$"}}, "cannot draw the maths"),
         ({"kind": "ranges", "series": "requests"}, "need algorithm"),
+        ({"kind": "scatter"}, "two series against each other"),
+        ({"kind": "progress"}, "which folder holds their progress"),
         ({"kind": "profile", "x": "requests"}, "takes no x"),
     ],
 )

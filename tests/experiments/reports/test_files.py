@@ -84,7 +84,7 @@ def test_a_spec_makes_all_that_a_two_column_paper_includes(tmp_path):
     ]
     assert "| no " in files["main.md"]
     assert r"\caption{5\% of \$n\$}\label{tab:main}" in files["main.tex"]
-    assert files["sizes.txt"].endswith("Left out: light_ordering, slot_cpsat.\n")
+    assert files["sizes.txt"].endswith("Left out: light_ordering and slot_cpsat.\n")
     (tmp_path / "sizes.pdf").write_bytes(files["sizes.pdf"])
     floats = "".join(text for name, text in files.items() if name.endswith(".tex"))
     compile_latex(f"Text. {floats}", tmp_path, "twocolumn", "booktabs,graphicx")

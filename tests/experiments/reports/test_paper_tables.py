@@ -118,6 +118,36 @@ def test_a_parameter_runs_across_the_top():
         ratio_table(results, baseline="top")
 
 
+def test_two_settings_are_compared_and_one_can_be_the_baseline():
+    results = tuning().results
+    pairs = paired_comparison(results, algorithms="top")
+    columns = ["params.k", "second.params.k", "wins", "outcome"]
+    assert pairs[columns].to_numpy().tolist() == [[2, 1, 8, "better"]]
+    table = ratio_table(results, value="mean", baseline="top(k=1)", digits=2)
+    assert table["mean"].tolist() == ["4.00⁻", "2.00⁺", "2.50", "1.25⁺"]
+
+
+def test_the_best_of_a_grid_of_parameters_is_bold():
+    grid = [(a, b) for a in (1, 2) for b in (1, 2)]
+    rows = [result("top", 20 * a + b, **{"params.a": a, "params.b": b}) for a, b in grid]
+    latex = latex_table(study_of(rows).results, rows="params.a", columns="params.b", bold=True)
+    assert bold_in(latex) == [("2", 2)]
+
+
+def test_a_measured_key_is_binned_where_it_has_many_values():
+    rows = [
+        result(weight=100 / (1 + s), seed=s, mean_degree=s / 2, mu=1 + s // 8) for s in range(12)
+    ]
+    results = study_of([*rows, result("mine", seed=11, mean_degree=5.5)]).results
+    table = ratio_statistics(results, "mean_degree", algorithms="greedy", bins=3)
+    expected = [["0–1.5", 4, 2.5], ["2–3.5", 4, 6.5], ["4–5.5", 4, 10.5]]
+    assert table[["mean_degree", "instances", "mean_upper"]].to_numpy().tolist() == expected
+    by_mu = ratio_statistics(results, "mu")
+    expected = [[1, "greedy", 8], [2, "greedy", 4], [2, "mine", 1]]
+    assert by_mu[["mu", "algorithm", "instances"]].to_numpy().tolist() == expected
+    assert any("without a μ" in note for note in by_mu.attrs["notes"])
+
+
 def test_swept_values_read_as_typed_and_in_order():
     values = [0.1 + 0.2, 0.3, 0.1 * 7, 1 / 3]
     rows = [result(seed=seed, **{"params.t": value}) for seed, value in enumerate(values)]
@@ -128,12 +158,12 @@ def test_swept_values_read_as_typed_and_in_order():
     assert table["t"].columns.tolist() == ["0.25", "1/3", "0.5"]
 
 
-def test_the_default_has_no_constant_column_and_no_note():
+def test_the_default_has_no_constant_column_and_no_glossary():
     rows = [result(n, w + s, seed=s, mu=2) for n, w in (("a", 50), ("b", 8)) for s in range(3)]
     latex = latex_table(study_of(rows).results)
     assert r"algorithm & \multicolumn{1}{c}{mean $\pm$ 95\% CI} & worst \\" in latex
-    assert r"% Throughout: $\mu$ 2 and proven 3/3." in latex
-    assert latex.endswith("\\end{tabular}\\par\\smallskip\n\\endgroup\n")
+    assert r"\raggedright Throughout: $\mu$ 2 and proven 3/3." in latex
+    assert "Ratio =" not in latex
     assert "Ratio = optimum / weight." in latex_table(study_of(rows).results, notes=True)
 
 

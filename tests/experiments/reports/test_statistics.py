@@ -1,5 +1,6 @@
 import math
 import statistics
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -63,7 +64,7 @@ def test_a_weight_of_zero_makes_the_mean_infinite():
 
 def test_a_draw_that_failed_is_no_instance():
     group = only_group([result(weight=None, instance=""), result(seed=1)])
-    assert (group.instances, group.failures) == (1, 1)
+    assert (group.instances, group.failures) == (1, 0)
 
 
 def interval(values, draws=None):
@@ -177,6 +178,17 @@ def test_repeats_are_averaged_within_an_instance():
     assert (group.optimal_share_lower, group.worst_upper) == (0.25, 5)
 
 
+@pytest.mark.parametrize("k", [1, 2, 4, 5])
+def test_the_best_of_k_runs_and_their_spread_agree_with_enumeration(k):
+    weights = [(100, 80, 80, 25, 10, 64), (50, 40, 20, 10), (30, 30, 30, 30)]
+    frame = frame_of(repeated(weights), ["algorithm_seed"])
+    [group] = ratio_statistics(frame, ["algorithm"], [k]).to_dict("records")
+    ratios = [[100 / weight for weight in each] for each in weights]
+    best = [np.mean([min(drawn) for drawn in combinations(each, k)] or np.nan) for each in ratios]
+    assert group[f"best_of_{k}_upper"] == pytest.approx(np.mean(best), nan_ok=True)
+    assert group["run_sd"] == pytest.approx(np.mean([statistics.stdev(each) for each in ratios]))
+
+
 def test_an_instance_is_won_once_however_often_it_is_repeated():
     rows = repeated([(90, 40, 40, 50)] * 10) + repeated([(50, 50, 50, 50)] * 10, "b")
     [pair] = paired_comparison(frame_of(rows, ["algorithm_seed"])).itertuples()
@@ -219,6 +231,7 @@ def test_an_algorithm_that_lacks_a_parameter_counts_once():
         ["1", "greedy", "top", 8],
         ["2", "top", "knapsack", 8],
         ["2", "top", "greedy", 8],
+        ["2", "top", "top", 8],
     ]
 
 
