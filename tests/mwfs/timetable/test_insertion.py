@@ -7,9 +7,9 @@ import pytest
 import mwfs
 from mwfs import Instance, Schedule
 from mwfs.checker import check_schedule
+from mwfs.local_search.search import served
 from mwfs.settings import Deadline
 from mwfs.timetable.insertion import insert_greedily
-from mwfs.timetable.search import served
 from tests.support.cases import CASES, clique
 from tests.support.instances import random_instance
 

@@ -12,12 +12,12 @@ import numpy as np
 
 from mwfs.arrays import Array
 from mwfs.compiled import inlined_part, kernel
+from mwfs.compiled.random_numbers import EXPONENTIAL, below, generator
+from mwfs.local_search.cooling import Cooling, temperature_scales
+from mwfs.local_search.layout import Adjacency, breadth_first, signed
+from mwfs.local_search.slots import SLOTS_PER_WORD, slots_needed
 from mwfs.model.instance import Instance
 from mwfs.model.schedule import Schedule
-from mwfs.timetable.cooling import Cooling, temperature_scales
-from mwfs.timetable.layout import Adjacency, breadth_first, signed
-from mwfs.timetable.random_numbers import EXPONENTIAL, below, generator
-from mwfs.timetable.slots import SLOTS_PER_WORD, slots_needed
 
 _MOST_SLOTS = 6
 _MOST_ROUNDING = 1.05  # of the total demand

@@ -6,9 +6,9 @@ import numpy as np
 
 from mwfs.arrays import Array
 from mwfs.compiled import inlined_part, kernel
-from mwfs.timetable.constraints import Knapsacks, flip
-from mwfs.timetable.layout import signed
-from mwfs.timetable.random_numbers import EXPONENTIAL, below
+from mwfs.compiled.random_numbers import EXPONENTIAL, below
+from mwfs.local_search.constraints import Knapsacks, flip
+from mwfs.local_search.layout import signed
 
 _SWEEPS_PER_UPDATE, _SWEEPS_PER_ROUNDING = 4, 16
 _MULTIPLIER_RISE = 0.015

@@ -11,7 +11,7 @@ from experiments.instances.family import benchmark_family
 from experiments.instances.suites import crowded_family
 from mwfs import Instance, clock
 from mwfs.checker import check_schedule
-from mwfs.timetable import fit, improve
+from mwfs.local_search import fit, improve
 from tests.support import brute_force
 from tests.support.cases import CASES, clique
 from tests.support.instances import random_instance

@@ -12,11 +12,11 @@ import numpy as np
 
 from mwfs.arrays import Array
 from mwfs.compiled import inlined_part, kernel
-from mwfs.timetable.constraints import Knapsacks, append
-from mwfs.timetable.layout import signed
-from mwfs.timetable.random_numbers import below
-from mwfs.timetable.selection import Exchanges
-from mwfs.timetable.timetable import Timetable, ones, open_slots, take, take_free
+from mwfs.compiled.random_numbers import below
+from mwfs.local_search.constraints import Knapsacks, append
+from mwfs.local_search.layout import signed
+from mwfs.local_search.selection import Exchanges
+from mwfs.local_search.slot_table import Timetable, ones, open_slots, take, take_free
 
 MOST_EVICTIONS = 250
 _PLANES = 10  # the bits of a slot's cost

@@ -9,17 +9,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from mwfs.arrays import Array
+from mwfs.compiled.random_numbers import generator
+from mwfs.local_search.constraints import nearly_full, no_constraints, reindex
+from mwfs.local_search.cooling import STEPS_PER_CALL, Cooling, temperature_scales
+from mwfs.local_search.layout import breadth_first
+from mwfs.local_search.repair import MOST_EVICTIONS, exchange, no_repair, take_back
+from mwfs.local_search.selection import Annealer, anneal, no_exchanges
+from mwfs.local_search.separation import clique_scratch, separate
+from mwfs.local_search.slot_table import empty_timetable, insert, transmissions
+from mwfs.local_search.slots import slot_count, slots_needed
 from mwfs.model.instance import Instance
 from mwfs.model.schedule import Schedule
-from mwfs.timetable.constraints import nearly_full, no_constraints, reindex
-from mwfs.timetable.cooling import STEPS_PER_CALL, Cooling, temperature_scales
-from mwfs.timetable.layout import breadth_first
-from mwfs.timetable.random_numbers import generator
-from mwfs.timetable.repair import MOST_EVICTIONS, exchange, no_repair, take_back
-from mwfs.timetable.selection import Annealer, anneal, no_exchanges
-from mwfs.timetable.separation import clique_scratch, separate
-from mwfs.timetable.slots import slot_count, slots_needed
-from mwfs.timetable.timetable import empty_timetable, insert, transmissions
 
 _HOT, _COLD = 0.25, 0.06
 # The share of the time that a constraint is broken, at the start of a cycle and at its end.

@@ -8,8 +8,8 @@ from scipy.optimize import milp
 import mwfs
 from mwfs import Instance
 from mwfs.checker import check_schedule
-from mwfs.timetable.colouring import ColouringSearch, coarse_slot_count
-from mwfs.timetable.search import served
+from mwfs.local_search.colouring import ColouringSearch, coarse_slot_count
+from mwfs.local_search.search import served
 from tests.support.instances import random_instance
 
 

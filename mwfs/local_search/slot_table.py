@@ -10,8 +10,8 @@ import numpy as np
 
 from mwfs.arrays import Array
 from mwfs.compiled import inlined_part, kernel
-from mwfs.timetable.layout import Adjacency, signed
-from mwfs.timetable.slots import SLOTS_PER_WORD
+from mwfs.local_search.layout import Adjacency, signed
+from mwfs.local_search.slots import SLOTS_PER_WORD
 
 _SPARE_PIECES = 12
 _FULL = 2**SLOTS_PER_WORD - 1

@@ -6,7 +6,7 @@ Nothing here depends on how long the search may run, so a longer run continues a
 import numpy as np
 
 from mwfs.arrays import Array
-from mwfs.timetable.layout import Adjacency
+from mwfs.local_search.layout import Adjacency
 
 # A step is about a nanosecond's work. Kernels count their own, and return after so many at most.
 STEPS_PER_CALL = 2_000_000

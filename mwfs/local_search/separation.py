@@ -6,9 +6,9 @@ import numpy as np
 
 from mwfs.arrays import Array
 from mwfs.compiled import inlined_part, kernel
-from mwfs.timetable.constraints import Knapsacks, append
-from mwfs.timetable.layout import Adjacency, signed
-from mwfs.timetable.random_numbers import below
+from mwfs.compiled.random_numbers import below
+from mwfs.local_search.constraints import Knapsacks, append
+from mwfs.local_search.layout import Adjacency, signed
 
 _SEPARATION_STEPS = 5_000  # for each request of the instance, in one call
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from mwfs.arrays import Array
 from mwfs.compiled import inlined_part, kernel
-from mwfs.timetable.layout import signed
+from mwfs.local_search.layout import signed
 
 _CONSTRAINTS_PER_REQUEST, _ENTRIES_PER_REQUEST = 16, 100
 
