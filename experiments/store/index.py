@@ -84,6 +84,10 @@ class Store:
         except OSError as error:
             self._unreadable[file] = error.strerror or str(error)
 
+    @property
+    def damaged_lines(self) -> int:
+        return sum(reader.damaged_lines for reader in self._readers.values())
+
     def name_damage(self, *, once: bool = False) -> None:
         """Warn of each damaged file. With `once`, it is never named again."""
         for file, cause in self._unreadable.items():

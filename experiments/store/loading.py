@@ -32,6 +32,14 @@ def open_study(*folders: str | os.PathLike[str], all_versions: bool = False) -> 
 
     `all_versions` keeps the rows that were run again with other code.
     """
+    study = study_in(open_store(*folders), all_versions)
+    if study.results.empty:
+        names = ", ".join(map(str, folders))
+        raise InputError(f"there is no finished result in {names}: run its sweep again")
+    return study
+
+
+def open_store(*folders: str | os.PathLike[str]) -> Store:
     if not folders or not all(isinstance(folder, str | os.PathLike) for folder in folders):
         raise InputError("name the folder of each study, as an argument of its own")
     paths = list(dict.fromkeys(Path(folder).resolve() for folder in folders))
@@ -40,11 +48,7 @@ def open_study(*folders: str | os.PathLike[str], all_versions: bool = False) -> 
     for folder in map(Path, folders):
         if not store.sweeps_in(folder.resolve()):
             raise InputError(_why_no_study(folder))
-    study = study_in(store, all_versions)
-    if study.results.empty:
-        names = ", ".join(map(str, folders))
-        raise InputError(f"there is no finished result in {names}: run its sweep again")
-    return study
+    return store
 
 
 def _why_no_study(folder: Path) -> str:

@@ -12,7 +12,7 @@ import re
 import time
 import uuid
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -78,6 +78,20 @@ def _fields_of(record: Any) -> dict[str, Any]:
 _ENCODER = json.JSONEncoder(separators=(",", ":"), default=_fields_of)
 
 
+def _line(header: dict[str, Any], payload: bytes) -> bytes:
+    body = _ENCODER.encode(header).encode() + b"\t" + payload
+    return b"%08x\t%s\n" % (zlib.crc32(body), body)
+
+
+def copy_with_headers(source: Path, target: Path, edited: Callable[[Any], Any]) -> None:
+    """Copy the whole records of a log, each with its header edited."""
+    with source.open("rb") as old, target.open("xb") as new:
+        for _, place in Reader(source).new_records():
+            old.seek(place.offset)
+            if parts := _parts(old.read(place.size)):
+                new.write(_line(edited(json.loads(parts[0])), parts[1]))
+
+
 class Writer:
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
@@ -88,8 +102,7 @@ class Writer:
 
     def append(self, record: Record, payload: bytes) -> Place:
         header = {"format": FORMAT, "kind": _KIND_OF[type(record)]} | _fields_of(record)
-        body = _ENCODER.encode(header).encode() + b"\t" + payload
-        line = b"%08x\t%s\n" % (zlib.crc32(body), body)
+        line = _line(header, payload)
         lines = memoryview(line * 2 if isinstance(record, _WRITTEN_TWICE) else line)
         try:
             written = 0

@@ -52,7 +52,7 @@ def use(plugins: Plugins) -> None:
 
 
 def draw(source: InstanceSource, key: str, seed: int) -> tuple[InstanceRecord, bytes]:
-    instance = _hold(source.instance(seed))
+    instance = hold(source.instance(seed))
     record = InstanceRecord(
         time.time(),
         key,
@@ -70,10 +70,10 @@ def draw(source: InstanceSource, key: str, seed: int) -> tuple[InstanceRecord, b
 
 
 def load(text: str) -> None:
-    _hold(formats.instance_from_json(text))
+    hold(formats.instance_from_json(text))
 
 
-def _hold(instance: Instance) -> Instance:
+def hold(instance: Instance) -> Instance:
     _held.instance, _held.solutions, _held.reordered = instance, {}, {"": instance}
     # These are the algorithms' input. The first to ask for one must not be charged for it.
     for scope in Scope:
@@ -148,7 +148,12 @@ def lacks(results: list[str]) -> list[str]:
 
 def load_solutions(texts: Mapping[str, str]) -> None:
     for result, text in texts.items():
-        _held.solutions[result] = formats.solution_from_json(_held.instance, text)
+        load_solution(result, text)
+
+
+def load_solution(result: str, text: str) -> Solution:
+    _held.solutions[result] = formats.solution_from_json(_held.instance, text)
+    return _held.solutions[result]
 
 
 def confirm(call: Call, result: str, time_limit: float) -> Confirmation:
