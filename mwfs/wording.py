@@ -42,3 +42,10 @@ def shortened(text: str, most: int = 1_500) -> str:
         left_out = counted(len(text) - most, "character")
         text = f"{text[: most // 2]} … [{left_out} left out] … {text[-most // 2 :]}"
     return "\n".join(map(printable, text.split("\n")))
+
+
+def aligned(rows: Iterable[Iterable[object]]) -> str:
+    """A line for each row, with the cells in columns and printable."""
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in cells)

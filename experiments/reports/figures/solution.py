@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -19,9 +18,8 @@ from matplotlib.ticker import MaxNLocator
 
 from experiments.reports.figures import style
 from experiments.reports.figures.network import MOST_SHAPES, TAG_SIZE, draw_network, short
-from mwfs import InputError, Instance, Scope, Solution
+from mwfs import Instance, Scope, Solution
 from mwfs.arrays import Array
-from mwfs.formats.decoding.files import write_whole
 from mwfs.wording import counted, printable
 
 MOST_TAGGED = 150
@@ -34,11 +32,7 @@ _LEAST_HEIGHT, _MOST_HEIGHT = 2.45, 16
 
 
 def save_solution_figure(instance: Instance, solution: Solution, path: str | Path) -> None:
-    """The file's suffix chooses the format, such as .png, .pdf or .svg."""
-    suffix = Path(path).suffix.lower().removeprefix(".")
-    if suffix not in FigureCanvasBase.get_supported_filetypes() or suffix == "pgf":
-        raise InputError(f"cannot draw to {path}: its name must end in .png, .pdf or .svg")
-    write_whole(path, solution_image(instance, solution, suffix), parents=True)
+    style.save(solution_figure(instance, solution), path)
 
 
 def solution_image(

@@ -6,16 +6,19 @@ import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.axis import Axis
+from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from experiments.reports.text.labels import MathText
 from mwfs import InputError
+from mwfs.formats.decoding.files import write_whole
 from mwfs.wording import printable
 
 INK, FAINT = "#222222", "#dddddd"
@@ -86,6 +89,14 @@ def render(figure: Figure, suffix: str, dpi: int = 220) -> bytes:
     # The layout stands, and working it out is half the cost of the next format.
     figure.set_layout_engine(None)
     return buffer.getvalue()
+
+
+def save(figure: Figure, path: str | Path) -> None:
+    """The file's suffix chooses the format, such as .png, .pdf or .svg."""
+    suffix = Path(path).suffix.lower().removeprefix(".")
+    if suffix not in FigureCanvasBase.get_supported_filetypes() or suffix == "pgf":
+        raise InputError(f"cannot draw to {path}: its name must end in .png, .pdf or .svg")
+    write_whole(path, render(figure, suffix), parents=True)
 
 
 def label(text: str, width: int = 24) -> str:

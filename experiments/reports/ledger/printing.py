@@ -50,11 +50,11 @@ def print_evaluation(
     """Each algorithm's result on one instance, and then the ledger of these claims."""
     import pandas as pd
 
-    screen, evidence = _Screen(console), evaluation.evidence
-    instance, names = evidence.instance, {claim.name for claim in claims}
-    for name in evaluation.audits:
+    screen, measured = _Screen(console), evaluation.measured
+    instance, names = measured.instance, {claim.name for claim in claims}
+    for name in evaluation.by_algorithm:
         screen.paragraph(f"{name}: {_result(evaluation, name)}")
-    if evaluation.audits:
+    if evaluation.by_algorithm:
         screen.line("")
     findings = pd.DataFrame(
         [
@@ -69,19 +69,21 @@ def print_evaluation(
 
 
 def _result(evaluation: "Evaluation", name: str) -> str:
-    evidence, audit = evaluation.evidence, evaluation.audits[name]
+    measured, findings = evaluation.measured, evaluation.by_algorithm[name]
     solution = evaluation.runs[name].solution
-    if not len(evidence.instance.members(solution.scope)):
+    if not len(measured.instance.members(solution.scope)):
         return "no request is in its scope"
-    weight = Interval.exactly(evidence.instance.weight_of(solution.selected))
-    optimum = evidence.optima[solution.scope]
+    weight = Interval.exactly(measured.instance.weight_of(solution.selected))
+    optimum = measured.optima[solution.scope]
     text = f"weight {weight}, optimum {optimum}"
-    if audit.bound is None:
+    if findings.bound is None:
         return text
-    mu = audit.mu if audit.mu == audit.mu_lower else f"{audit.mu_lower} to {audit.mu}"
-    text += f", μ {mu}, bound {audit.bound:.6g}"
-    if audit.bound_section_6 is not None:
-        text += f" (by §6: μ {audit.mu_section_6}, bound {audit.bound_section_6:.6g})"
+    mu = (
+        findings.mu if findings.mu == findings.mu_lower else f"{findings.mu_lower} to {findings.mu}"
+    )
+    text += f", μ {mu}, bound {findings.bound:.6g}"
+    if findings.bound_section_6 is not None:
+        text += f" (by §6: μ {findings.mu_section_6}, bound {findings.bound_section_6:.6g})"
     return text
 
 

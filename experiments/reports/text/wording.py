@@ -1,7 +1,6 @@
 """Numbers and lists as text. An interval is rounded outwards, so it stays true."""
 
 import math
-from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 MISSING = "–"
@@ -49,19 +48,3 @@ def significant(value: float) -> str:
     if not 0 < value < math.inf:
         return number(value, 0)
     return number(value, max(0, 1 - math.floor(math.log10(value))))
-
-
-def count(amount: int, noun: str, plural: str = "") -> str:
-    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
-
-
-def listing(items: Iterable[str], most: int = 12) -> str:
-    names = list(items)
-    if len(names) > most:
-        names[most - 1 :] = [f"{len(names) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
-
-
-def printable(text: str) -> str:
-    """One line, without the control characters that a terminal or a typesetter would obey."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
