@@ -9,8 +9,8 @@ import numpy as np
 
 from mwfs import Instance, Schedule, limits
 from mwfs.arrays import Array
+from mwfs.local_search.slots import slots_needed
 from mwfs.model.numbers import demand_ticks
-from mwfs.timetable.slots import slots_needed
 
 MOST_SLOTS_BY_DEFAULT = 1_000
 SLOTS_FOR_FINE_DEMANDS = 120
