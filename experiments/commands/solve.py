@@ -12,8 +12,9 @@ from experiments.commands.inputs import add_input_options, read_input
 from experiments.commands.settings import add_setting_options, given_settings, with_given_parameters
 from experiments.execution.waiting import waiting
 from mwfs import Algorithm, InputError, Instance, Settings, Solution, formats
+from mwfs.wording import aligned
 
-_PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
+PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
 _ROWS_SHOWN = 40
 
 notices = logging.getLogger("mwfs")
@@ -26,10 +27,12 @@ def main(argv: list[str]) -> int:
     from experiments.execution.runs import PluginRunner
     from experiments.execution.streams import printing_to_stderr
     from experiments.plugins.catalogue import find_algorithm
+    from mwfs.formats.writing import SOLUTION_SUFFIXES
 
     given, plugins = given_settings(arguments), arguments.plugin or ()
     settings = Settings(**given)
-    _check_destinations(arguments)
+    check_destination(arguments.output, SOLUTION_SUFFIXES, arguments)
+    check_destination(arguments.plot, PLOT_SUFFIXES, arguments)
     with printing_to_stderr(), PluginRunner(plugins) as runner:
         algorithm = find_algorithm(arguments.algorithm or "exact", plugins)
         if plugins and not arguments.algorithm:
@@ -84,16 +87,15 @@ def _parser() -> Parser:
     return parser
 
 
-def _check_destinations(arguments: Namespace) -> None:
+def check_destination(path: str | None, suffixes: tuple[str, ...], arguments: Namespace) -> None:
     from mwfs.formats.decoding.files import check_writable
-    from mwfs.formats.writing import SOLUTION_SUFFIXES
 
-    inputs = [path for path in (arguments.file, arguments.nodes) if path and os.path.exists(path)]
-    for path, suffixes in ((arguments.output, SOLUTION_SUFFIXES), (arguments.plot, _PLOT_SUFFIXES)):
-        if path is not None:
-            check_writable(path, suffixes)
-            if os.path.exists(path) and any(os.path.samefile(path, given) for given in inputs):
-                raise InputError(f"cannot write {path}: it is an input, and would be lost")
+    if path is None:
+        return
+    check_writable(path, suffixes)
+    inputs = [each for each in (arguments.file, arguments.nodes) if each and os.path.exists(each)]
+    if os.path.exists(path) and any(os.path.samefile(path, given) for given in inputs):
+        raise InputError(f"cannot write {path}: it is an input, and would be lost")
 
 
 def _confirmed(instance: Instance, solution: Solution, settings: Settings) -> tuple[Solution, bool]:
@@ -169,24 +171,13 @@ def _summary(instance: Instance, solution: Solution) -> str:
         facts.insert(-1, ["bound rests on", ", ".join(solution.proof)])
     if solution.confirmed is not None:
         facts.insert(-1, ["confirmed", "yes" if solution.confirmed else "no"])
-    facts += [[_printable(name), str(value)] for name, value in solution.extras.items()]
-    text = _aligned(facts)
+    facts += [[name, str(value)] for name, value in solution.extras.items()]
+    text = aligned(facts)
     if count := len(solution.schedule):
         columns = dict(islice(schedule_columns(instance, solution).items(), 6))
         rows = islice(zip(*columns.values(), strict=True), _ROWS_SHOWN)
-        text += "\n" + _aligned([list(columns), *([_printable(c) for c in row] for row in rows)])
+        text += "\n" + aligned([list(columns), *rows])
         if count > _ROWS_SHOWN:
             text += f"and {count - _ROWS_SHOWN:,} more: --output or --json gives them all\n"
     encoding = sys.stdout.encoding or "utf-8"
     return text.encode(encoding, "backslashreplace").decode(encoding)
-
-
-def _printable(cell: object) -> str:
-    """A name must not be able to drive the terminal."""
-    text = str(cell)
-    return text if text.isprintable() else repr(text)
-
-
-def _aligned(rows: list[list[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows)
