@@ -19,6 +19,7 @@ from mwfs.formats import (
     write_instance,
     write_solution,
 )
+from mwfs.local_search.algorithms import greedy, improved
 from mwfs.model.instance import Instance, Scope
 from mwfs.model.schedule import Schedule
 from mwfs.model.solution import Solution
@@ -35,7 +36,7 @@ from mwfs.paper.variants import (
 from mwfs.scheduler import greedy_schedule, inductivity
 from mwfs.settings import Settings
 from mwfs.thresholds.algorithms import threshold_ordering, threshold_orientation
-from mwfs.timetable.algorithms import greedy, improved
+from mwfs.timetable import Timetable
 
 __all__ = [
     "Algorithm",
@@ -46,6 +47,7 @@ __all__ = [
     "Scope",
     "Settings",
     "Solution",
+    "Timetable",
     "algorithm",
     "check",
     "from_conflict_graph",
