@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. Submodules are private and may change.
 """
 
+from baselines.confirmation import confirm
 from baselines.knapsacks.baseline import knapsack
 from baselines.optimum.feasibility.shortest import (
     ShortestSchedule,
@@ -14,6 +15,7 @@ from baselines.slots.algorithms import slot_cpsat, slot_milp
 
 __all__ = [
     "ShortestSchedule",
+    "confirm",
     "exact",
     "knapsack",
     "schedule_selection",
