@@ -322,7 +322,8 @@ class Instance(FrozenArrays):
         ordering : sequence of int, or str
             Every position once, from first to last, or a name: "default" (the one it has),
             "reverse" (of that one), "random", "weight" (the heaviest first), "degeneracy" (the
-            fewest conflicts last) or "smallest_last" (the least inductivity, §2).
+            fewest conflicts last), "smallest_last" (the least inductivity, §2), "least_blin" (the
+            least BLIN) or "midpoint" (from right to left, which needs positions).
         seed : int
             Fixes the "random" ordering.
 
@@ -358,8 +359,8 @@ class Instance(FrozenArrays):
         orientation : sequence of pairs, or str
             One arc (from, to) for each conflicting pair, or a name: "default" (the one it has),
             "reverse" (each of those arcs turned), "random" (a coin for each pair), or "ordering",
-            "weight", "degeneracy" or "smallest_last" (from earlier to later, in the instance's
-            ordering or in the one of that name).
+            "weight", "degeneracy", "smallest_last" or "least_blin" (from earlier to later, in the
+            instance's ordering or in the one of that name).
         seed : int
             Fixes the "random" orientation.
 

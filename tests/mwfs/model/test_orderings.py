@@ -95,7 +95,7 @@ def test_orderings_by_name():
 
 @pytest.mark.parametrize(
     ("method", "name"),
-    [("with_ordering", name) for name in ORDERINGS]
+    [("with_ordering", name) for name in ORDERINGS if name != "midpoint"]
     + [("with_orientation", name) for name in ORIENTATIONS],
 )
 def test_a_named_ordering_or_orientation_is_valid_and_fixed_by_its_seed(method, name):
