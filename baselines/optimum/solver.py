@@ -14,10 +14,10 @@ from baselines.optimum.master.problem import MasterProblem
 from baselines.optimum.subinstance import OutOfTime, Subinstance
 from mwfs import Instance, Schedule, Settings, Solution, clock
 from mwfs.arrays import exact_integers
+from mwfs.local_search.search import by_weight_per_demand, served
 from mwfs.model.numbers import float_above
 from mwfs.settings import Deadline
 from mwfs.timetable.insertion import insert_greedily
-from mwfs.timetable.search import by_weight_per_demand, served
 
 # Seconds for each request: about what `improved` takes, and the least that the heuristics need.
 _IMPROVING, _FALLING_BACK = 1e-3, 1.5e-4

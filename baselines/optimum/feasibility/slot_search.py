@@ -8,8 +8,8 @@ from baselines.optimum.subinstance import Subinstance, check_deadline
 from mwfs import Schedule
 from mwfs.arrays import Array
 from mwfs.compiled import kernel
+from mwfs.local_search.slots import slots_needed
 from mwfs.settings import Deadline
-from mwfs.timetable.slots import slots_needed
 
 _MOST_SLOTS = 2_000
 _SLOTS_FOR_FINE_DEMANDS = 240

@@ -14,9 +14,9 @@ from baselines.optimum.feasibility.slot_search import SlotSearch
 from baselines.optimum.subinstance import OutOfTime, Subinstance, check_deadline
 from mwfs import Schedule
 from mwfs.arrays import Array
+from mwfs.local_search.search import fit
 from mwfs.settings import Deadline
 from mwfs.timetable.insertion import insert_greedily
-from mwfs.timetable.search import fit
 
 Verdict = Schedule | list[Constraint]
 

@@ -10,8 +10,8 @@ import numpy as np
 from baselines.optimum.constraints import ConstraintMatrix
 from mwfs.arrays import Array
 from mwfs.compiled import kernel, kernel_part
+from mwfs.compiled.random_numbers import below, generator
 from mwfs.settings import Deadline
-from mwfs.timetable.random_numbers import below, generator
 
 _WIDEST = 62  # an item and its separator share the bits of one int64
 _MOST_ITEMS = 4_000
