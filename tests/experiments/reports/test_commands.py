@@ -92,5 +92,5 @@ def test_the_examples_of_the_public_functions_run(in_process):
     in_process(*shlex.split(command), "figures=false")
     runner = doctest.DocTestRunner()
     for function in functions:
-        [test] = doctest.DocTestFinder().find(function, globs={})
-        assert runner.run(test).failed == 0
+        for test in doctest.DocTestFinder().find(function, globs={}):
+            assert runner.run(test).failed == 0
