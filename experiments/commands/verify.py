@@ -132,6 +132,7 @@ def _verify_file(options: argparse.Namespace) -> int:
             optimum_time_limit=options.optimum_time_limit,
             run=runner.run,
             apply=runner.apply,
+            over_seeds=True,
         )
 
     names = set(options.claim or (finding.claim for _, finding in evaluation.findings()))

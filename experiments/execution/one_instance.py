@@ -6,7 +6,7 @@ A sweep takes the same three steps one at a time, so that it can store and resum
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,7 @@ from experiments.execution.optimum import (
     scopes_to_solve,
     weights_by_scope,
 )
+from experiments.execution.over_seeds import verify_over_seeds
 from experiments.execution.runs import AlgorithmRun, run_algorithm
 from mwfs import Algorithm, Instance, InvalidSchedule, Scope, Settings, Solution
 from mwfs.arrays import Array
@@ -66,11 +67,13 @@ def evaluate(
     optimum_time_limit: float | None = None,
     run: Callable[[Algorithm, Instance, Settings], AlgorithmRun] = run_algorithm,
     apply: Callable[..., Any] = operator.call,
+    over_seeds: bool = False,
 ) -> Evaluation:
     """Run the algorithms, bound the optimum of their scopes, and judge their claims.
 
     All of `given` count towards the optimum, and one that names one of the algorithms is judged
-    in place of a new run. `run` and `apply` may be those of a `PluginRunner`.
+    in place of a new run. `run` and `apply` may be those of a `PluginRunner`. An expected claim
+    is undecided unless `over_seeds` has the algorithm repeated, within one more time limit.
     """
     saved = {solution.algorithm: solution for solution in given}
     runs, failures = {}, {}
@@ -110,7 +113,14 @@ def evaluate(
     for algorithm in (each for each in algorithms if each.name in runs):
         name = algorithm.name
         try:
-            by_algorithm[name] = apply(_verified, algorithm, measured, runs[name])
+            verify = partial(apply, _verified, algorithm, measured)
+            if algorithm.has_expected_claim and over_seeds and name not in saved:
+                again = partial(run, algorithm, instance)
+                by_algorithm[name], _ = verify_over_seeds(
+                    measured, algorithm.scope, settings, again, verify, settings.time_limit
+                )
+            else:
+                by_algorithm[name] = verify(runs[name])
         except Failed as failure:
             failures[name] = f"the claims of {name} could not be checked: {failure}"
             claims = dict.fromkeys(guarantee.claim for guarantee in algorithm.guarantees)

@@ -158,6 +158,11 @@ class Algorithm:
         )
 
     @property
+    def has_expected_claim(self) -> bool:
+        """Whether its bound is for the expected weight, so that no single run decides it."""
+        return any(guarantee.expected for guarantee in self.guarantees)
+
+    @property
     def ordering_name(self) -> str | None:
         """What to call the algorithm's own ordering in a message, if it has one."""
         return self._name_of(self.ordering, "ordering")

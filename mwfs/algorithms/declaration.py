@@ -27,6 +27,7 @@ _collected: ContextVar[list[tuple[Algorithm, Path]] | None] = ContextVar("collec
 class Options(TypedDict, total=False):
     name: str | None
     bound: Callable[..., object] | None
+    expected: bool
     mu: str
     scope: str
     ordering: Arrangement
@@ -46,6 +47,7 @@ def algorithm(
     *,
     name: str | None = None,
     bound: Callable[..., object] | None = None,
+    expected: bool = False,
     mu: str = "blin",
     scope: str = "all",
     ordering: Arrangement = None,
@@ -60,6 +62,7 @@ def algorithm(
     ----------
     function : callable
         It takes an `Instance`, and returns the positions of the chosen requests or a `Solution`.
+        A generator may yield many of these: the heaviest counts, and the time limit ends it.
         Each keyword whose default is a number, a text, True, False or None is a parameter. An
         argument named `settings` receives the `Settings`, and one named like a setting, such as
         `seed` or `time_limit`, receives that setting.
@@ -68,6 +71,8 @@ def algorithm(
     bound : callable, optional
         ``bound(mu, channels)`` is the claim to test: optimum / weight is at most this. It may
         name parameters after these two.
+    expected : bool
+        The bound is claimed for the expected weight over seeds, and not for every run.
     mu : "blin" or "ilin"
         Whether μ is measured on the ordering or on the orientation.
     scope : "all", "light" or "heavy"
@@ -110,6 +115,8 @@ def algorithm(
         raise InputError(f"name must be a line of text, not {name!r}")
     if bound is not None and not callable(bound):
         raise InputError(f"bound must be a function of (mu, channels), not {bound!r}")
+    if expected not in (True, False) or (expected and bound is None):
+        raise InputError(f"expected must be False, or True together with a bound, not {expected!r}")
     for kind, given, names in (
         ("ordering", ordering, ORDERINGS),
         ("orientation", orientation, ORIENTATIONS),
@@ -129,10 +136,15 @@ def algorithm(
         claims, bounding = guarantees, []
         if bound is not None:
             statement = f"{called}: optimum / weight is at most the bound that it declares"
-            claims += (Guarantee(f"{called}_bound", statement, bound, Measure(mu), Origin.USER),)  # type: ignore[arg-type]
+            if expected:
+                statement = statement.replace("/ weight", "/ expected weight")
+            stated = statement, bound, Measure(mu), Origin.USER
+            claims += (Guarantee(f"{called}_bound", *stated, expected=bool(expected)),)  # type: ignore[arg-type]
             bounding = [Keywords.of(bound, 2, settings_may_follow=False)]
             for setting in bounding[0].reads:
                 raise InputError(f"{called}'s bound cannot depend on the setting {setting}")
+        if len(claims) > 1 and any(claim.expected for claim in claims):
+            raise InputError(f"{called} has an expected claim, which must be its only claim")
         defaults = declared(called, [own, *arranging, *bounding])
         if bound is not None:
             _check_bound_arguments(called, bound, defaults)
@@ -140,7 +152,7 @@ def algorithm(
         read = set(own.reads if listed is None else (*listed, *own.names))
         read.update(setting for each in arranging for setting in each.reads)
         # A user's ordering may be random in ways that no declaration shows.
-        if arranging or "random" in (ordering, orientation):
+        if arranging or "random" in (ordering, orientation) or any(c.expected for c in claims):
             read.add("seed")
         made = Algorithm(
             called,
