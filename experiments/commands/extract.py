@@ -20,19 +20,11 @@ def main(argv: list[str]) -> int:
     )
     options = parser.read(argv)
 
-    from experiments.store.loading import open_study
+    from experiments.store.loading import find_row, open_study
     from mwfs import InputError, formats
 
     study = open_study(options.folder, all_versions=True)
-    found = study.results[study.results["row"].str.startswith(options.row)]
-    if len(found) != 1:
-        raise InputError(
-            f"{len(found) or 'no'} rows of {options.folder} begin with {options.row!r}: give one "
-            f"value of the `row` column of results.csv, such as {study.results['row'].iloc[0]}"
-        )
-    row = found.iloc[0]
-    if not row["instance"]:
-        raise InputError(f"row {row['row']} has no instance: {row['message']}")
+    row = find_row(study, options.row)
     output = options.output or options.folder / "rows" / row["row"]
     if output.exists() and not output.is_dir():
         raise InputError(f"cannot write into {output}: it is not a folder")

@@ -51,6 +51,21 @@ def open_store(*folders: str | os.PathLike[str]) -> Store:
     return store
 
 
+def find_row(study: Study, row: str) -> pd.Series:
+    """The one row that begins so. It must have an instance."""
+    rows = study.results["row"]
+    found = study.results[rows.str.startswith(str(row))]
+    if len(found) != 1:
+        raise InputError(
+            f"{len(found) or 'no'} rows of {study.store.folders[0]} begin with {row!r:.80}: give "
+            f"one value of the `row` column of the results, such as {rows.iloc[0]}"
+        )
+    one = found.iloc[0]
+    if not one["instance"]:
+        raise InputError(f"row {one['row']} has no instance: {one['message']}")
+    return one
+
+
 def _why_no_study(folder: Path) -> str:
     if not folder.is_dir():
         return f"{folder} is not a folder: name the output folder of `mwfs run`"
