@@ -1,11 +1,16 @@
 """Sweeps, claims, the worst-case search, reports and the command line."""
 
 import os
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from experiments.api.hunts import WorstCase, find_worst_case
+    from experiments.api.rows import load_instance, load_optimum, load_solution
+    from experiments.api.studies import draw_instance, run_study
+    from experiments.instances.constructions import bundles, ring, star, tournament
     from experiments.reports.python_api import (
         draw_schedule,
         latex_table,
@@ -16,14 +21,32 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "WorstCase",
+    "bundles",
+    "draw_instance",
     "draw_schedule",
+    "find_worst_case",
     "latex_table",
+    "load_instance",
+    "load_optimum",
+    "load_solution",
     "load_study",
     "paired_comparison",
     "ratio_figure",
     "ratio_statistics",
     "ratio_table",
+    "ring",
+    "run_study",
+    "star",
+    "tournament",
 ]
+# Each is imported when one of its names is first used, so that `mwfs --help` stays instant.
+_MODULES = {
+    "api.hunts": ("WorstCase", "find_worst_case"),
+    "api.rows": ("load_instance", "load_optimum", "load_solution"),
+    "api.studies": ("draw_instance", "run_study"),
+    "instances.constructions": ("bundles", "ring", "star", "tournament"),
+}
 
 
 def load_study(*folders: str | os.PathLike[str], all_versions: bool = False) -> "pd.DataFrame":
@@ -70,13 +93,11 @@ def _require_our_baselines() -> None:
 
 
 def __getattr__(name: str) -> Any:
-    # pandas is imported on first use, so that `mwfs --help` stays instant.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     _require_our_baselines()
-    from experiments.reports import python_api
-
-    return getattr(python_api, name)
+    module = next((key for key, names in _MODULES.items() if name in names), "reports.python_api")
+    return getattr(import_module(f"{__name__}.{module}"), name)
 
 
 def __dir__() -> list[str]:

@@ -29,18 +29,23 @@ _notices = logging.getLogger("mwfs")
 
 
 def main(argv: list[str]) -> int:
+    code = 0
+    with closing(run_hunts(*plan_hunts(argv))) as reports:
+        for report in reports:
+            print(report.text, flush=True)
+            code = code if report.is_clean else 1
+    return code
+
+
+def plan_hunts(argv: list[str]) -> tuple[list[HuntJob], int]:
+    """The hunts, and how many run at once."""
     for group, key in _SPELLINGS.items():
         argv = [re.sub(f"^{group}=", f"{key}=", argument) for argument in argv]
     plan = compose_jobs("hunt", argv, HuntConfig)
     jobs = list(_jobs(plan))
     if plan.launcher is not None:
         _notices.warning("hunts do not use Hydra's launcher: workers=N runs N of them at once")
-    code = 0
-    with closing(_reports(jobs, min(len(jobs), plan.jobs[0].workers))) as reports:
-        for report in reports:
-            print(report.text, flush=True)
-            code = code if report.is_clean else 1
-    return code
+    return jobs, min(len(jobs), plan.jobs[0].workers)
 
 
 def _jobs(plan: Composition[HuntConfig]) -> Iterator[HuntJob]:
@@ -100,7 +105,7 @@ def _folder(config: HuntConfig, question: HuntQuestion) -> Path:
     return Path("outputs", f"hunt-{name}-{digest}")
 
 
-def _reports(jobs: list[HuntJob], workers: int) -> Generator[HuntReport, None, None]:
+def run_hunts(jobs: list[HuntJob], workers: int) -> Generator[HuntReport, None, None]:
     stop = threading.Event()
 
     def run(job: HuntJob) -> HuntReport:

@@ -49,7 +49,7 @@ class Composition(Generic[T]):
     def labels(self) -> list[list[str]]:
         """Of each job, the overrides that tell it from the others."""
         shared = set.intersection(*map(set, self.overrides))
-        return [[override for override in job if override not in shared] for job in self.overrides]
+        return [[o.removeprefix("++") for o in job if o not in shared] for job in self.overrides]
 
 
 def compose_jobs(config_name: str, argv: list[str], schema: type[T]) -> Composition[T]:

@@ -1,6 +1,7 @@
 """From the configs of a `run` command to the plan of its sweep."""
 
 import os
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -12,9 +13,9 @@ from experiments.claims import claims_of
 from experiments.configs.composing import Composition
 from experiments.configs.output import check_output
 from experiments.configs.run import RunConfig
-from experiments.configs.sources import notice_unused_keys, sources_of
+from experiments.configs.sources import file_hashes, notice_unused_keys, sources_of
 from experiments.configs.spelling import did_you_mean
-from experiments.plugins import catalogue, code_hash, fingerprints, importing, loading
+from experiments.plugins import catalogue, fingerprints, loading
 from experiments.plugins.fingerprints import fingerprint
 from experiments.plugins.parameters import check_parameter_names, stored_value, with_own_parameters
 from experiments.store.records import Call, JobSpec
@@ -34,6 +35,7 @@ class _Algorithms:
     plugins: tuple[tuple[str, str], ...]
     dependencies: Mapping[str, Mapping[str, str]]
     files: Mapping[str, str]  # by algorithm of a plug-in
+    code_files: Mapping[str, Mapping[str, str]]  # as in `JobSpec`
 
     @classmethod
     def of(cls, plugins: tuple[str, ...]) -> Self:
@@ -45,7 +47,12 @@ class _Algorithms:
         }
         by_name = catalogue.BUILT_IN | {name: algorithm for name, (algorithm, _) in own.items()}
         files = {name: path for name, (_, path) in own.items()}
-        return cls(by_name, tuple(codes.items()), dependencies, files)
+        code_files = {}
+        for path in plugins:
+            depends = (file for name in files if files[name] == path for file in dependencies[name])
+            helpers = loading.imported_by(Path(path))[0].values()
+            code_files[os.path.abspath(path)] = file_hashes([path, *helpers, *depends])
+        return cls(by_name, tuple(codes.items()), dependencies, files, code_files)
 
     @cached_property
     def _code_of(self) -> Callable[[str], str]:
@@ -70,8 +77,7 @@ class _Algorithms:
 
 def plans_of(composition: Composition[RunConfig], command: str) -> list[SweepPlan]:
     """One for each output folder: usually one."""
-    code_hash.forget()
-    importing.forget_imports()
+    loading.forget_files()
     loaded, configs = cache(_Algorithms.of), composition.jobs
     algorithms = [loaded(tuple(config.plugins)) for config in configs]
     _check_names(configs, algorithms)
@@ -138,6 +144,8 @@ def _jobs(config: RunConfig, known: _Algorithms, label: str) -> Iterator[Job]:
             known.call(catalogue.REFERENCE, patient),
             source.inputs,
             (config.confirm_time_limit or patient.time_limit) if config.confirm else None,
+            {**known.code_files, **source.code_files},
+            source.code,
         )
         named = f"{label} {source.parameters.get('file', '')}".strip()
         yield Job(
@@ -150,7 +158,7 @@ def _usual_folder(jobs: list[Job]) -> Path:
     asked = {
         fingerprint(
             {key: value for key, value in job.spec.parameters.items() if key != "file"},
-            [file for file, _ in job.plugins],
+            [re.sub(r"\.\w+\.pickled\.py$", "", file) for file, _ in job.plugins],
         )
         for job in jobs
     }

@@ -2,13 +2,14 @@
 
 import logging
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import yaml
 
 from experiments.configs.composing import typed
 from experiments.configs.declared_keys import FILE_KEYS
@@ -16,9 +17,11 @@ from experiments.configs.run import RunConfig
 from experiments.instances import constructions, interference, networks, suites, traffic
 from experiments.instances.family import Family
 from experiments.instances.files import InstanceFile, list_files
-from experiments.instances.generators import GeneratorFunction
+from experiments.instances.generators import OWN_TRAFFIC, GeneratorFunction
 from experiments.instances.source import InstanceSource, Reordered
+from experiments.instances.targets import Target
 from experiments.plugins import code_hash, fingerprints
+from experiments.sweep.hydra_main import CONFIGS
 from mwfs import InputError, formats
 from mwfs.errors import check_choice
 
@@ -40,19 +43,30 @@ class DescribedSource:
     source: InstanceSource
     parameters: Mapping[str, Any]  # its columns; requests or channels is None if it decides them
     inputs: Mapping[str, str] = field(default_factory=dict)  # by file, a hash of its content
-    code: str = ""  # of the functions that `_target_` keys name
+    targets: Sequence[Target] = ()
     definition: str = ""  # what else decides the instances
+
+    @cached_property
+    def code(self) -> str:
+        """Of the user's functions that make the instances."""
+        own = [t for t in self.targets if not t.name.startswith(constructions.__name__)]
+        return fingerprints.fingerprint([target.code() for target in own]) if own else ""
+
+    @cached_property
+    def code_files(self) -> dict[str, dict[str, str]]:
+        found = (target.code_files().items() for target in self.targets)
+        return {file: file_hashes(files) for items in found for file, files in items}
 
     @cached_property
     def key(self) -> str:
         ours = code_hash.of_definitions(*_classes_in(self.source))
-        given = [*self.inputs.values(), self.code, self.definition]
+        given = [*self.inputs.values(), *(t.code() for t in self.targets), self.definition]
         return fingerprints.fingerprint(self.parameters, given, ours)
 
 
 def _classes_in(part: object) -> Iterator[type]:
     """Of a source and of its parts, whose methods make the instance."""
-    if is_dataclass(part):
+    if is_dataclass(part) and not isinstance(part, Target):
         yield type(part)
         for each in fields(part):
             yield from _classes_in(getattr(part, each.name))
@@ -92,7 +106,7 @@ def _files(config: RunConfig) -> list[DescribedSource]:
     shared |= {f"reading.{key}": value for key, value in options.items()}
     sources = []
     for name, path in list_files(config.instances).items():
-        inputs = _hashes(filter(None, [path, config.reading.nodes]))
+        inputs = file_hashes(filter(None, [path, config.reading.nodes]))
         file = InstanceFile(
             path, inputs[os.path.abspath(path)], options | {"channels": config.channels}
         )
@@ -106,20 +120,20 @@ def _generator(config: RunConfig) -> DescribedSource:
     for key in given.keys() & config.generator.keys():
         if given[key] != config.generator[key]:
             raise InputError(f"{key} and generator.{key} have different values: keep one")
-    source = GeneratorFunction(config.generator, Path.cwd(), given, asdict(config.fallback))
-    handed, target = source.arguments(), config.generator["_target_"]
-    if (name := target.removeprefix(f"{constructions.__name__}.")) != target:
+    target = Target.of("generator", config.generator)
+    source = GeneratorFunction(target, given, asdict(config.fallback))
+    passed = source.arguments()
+    if (name := target.name.removeprefix(f"{constructions.__name__}.")) != target.name:
         # A construction refuses impossible keys, which is said before any work begins.
         source.instance(0)
-    if "requests" in given and "requests" not in (*handed, *config.generator):
-        _notices.warning(f"{target} takes no `requests`, so that is not used")
-    keys = {key: value for key, value in config.generator.items() if key != "_target_"}
+    if "requests" in given and "requests" not in (*passed, *config.generator):
+        _notices.warning(f"{target.name} takes no `requests`, so that is not used")
     parameters = {
-        "requests": handed.get("requests"),
-        "channels": handed.get("channels", config.channels),
-        **_columns("generator", name, keys),
+        "requests": passed.get("requests"),
+        "channels": passed.get("channels", config.channels),
+        **_columns("generator", name, target.keys),
     }
-    return DescribedSource(source, parameters, _hashes(source.files()), source.code())
+    return DescribedSource(source, parameters, file_hashes(target.inputs()), [target])
 
 
 def _suite(config: RunConfig) -> DescribedSource:
@@ -138,20 +152,30 @@ def _family(config: RunConfig) -> DescribedSource:
     parts = {group: _group(group, getattr(config, group)) for group in _GROUPS}
     sizes = config.requests or config.fallback.requests, config.channels or config.fallback.channels
     parameters: dict[str, Any] = dict(zip(("requests", "channels"), sizes, strict=True))
+    targets = [part.target for group, part in parts.items() if hasattr(part, "target")]
     for group, part in parts.items():
-        keys = {k: v for k, v in asdict(part).items() if k not in _ONLY_IF_SET or _is_set(v)}
-        parameters |= _columns(group, getattr(config, group)["name"], keys)
+        if hasattr(part, "target"):
+            parameters |= _columns(group, part.target.name, part.target.keys)
+        else:
+            keys = {k: v for k, v in asdict(part).items() if k not in _ONLY_IF_SET or _is_set(v)}
+            parameters |= _columns(group, getattr(config, group)["name"], keys)
     family = Family(*sizes, **parts)
     if isinstance(family.network, networks.File):
-        return _from_file(family, family.network, parameters, config.channels)
-    return DescribedSource(family, parameters)
+        found = _from_file(family, family.network, parameters, config.channels)
+    else:
+        found = DescribedSource(family, parameters)
+        if targets:
+            # A bad value is refused before any work begins.
+            family.draw(config.seed_range.start)
+    inputs = file_hashes(file for target in targets for file in target.inputs())
+    return replace(found, inputs={**found.inputs, **inputs}, targets=targets)
 
 
 def _from_file(
     family: Family, file: networks.File, parameters: Mapping[str, Any], channels: int | None
 ) -> DescribedSource:
     """A file's own λ, links, radii, demands and weights take the place of the keys for them."""
-    inputs = _hashes(path for path in (file.nodes, file.links) if path)
+    inputs = file_hashes(path for path in (file.nodes, file.links) if path)
     given = _read(tuple(asdict(file).values()), tuple(inputs.values()))
     network, name = given.network, file.links or file.nodes
     if channels and network.channels and channels != network.channels:
@@ -191,12 +215,24 @@ def _read(keys: tuple[Any, ...], contents: tuple[str, ...]) -> networks.GivenNet
 
 def _group(group: str, values: dict[str, Any]) -> Any:
     if "_target_" in values:
-        raise InputError("name your own generator with generator._target_=MODULE.FUNCTION")
+        return _own_traffic(group, values)
     name, choices = str(values.get("name")), _GROUPS[group]
     if name not in choices:
         raise InputError(f"{group}.name cannot be {name!r}. Choose from {', '.join(choices)}")
     keys = {key: value for key, value in values.items() if key != "name"}
     return typed(keys, choices[name], f"{group}.")
+
+
+def _own_traffic(group: str, values: dict[str, Any]) -> Any:
+    if group not in OWN_TRAFFIC:
+        raise InputError("name your own generator with generator._target_=MODULE.FUNCTION")
+    if not values["_target_"]:
+        raise InputError(f"{group}=own needs {group}._target_=MODULE.FUNCTION")
+    # A config file may add `_target_` to another choice, whose defaults are not the function's.
+    file = CONFIGS / group / f"{values.get('name')}.yaml"
+    preset = yaml.safe_load(file.read_bytes()).items() if file.is_file() else ()
+    keys = {key: value for key, value in values.items() if (key, value) not in preset}
+    return OWN_TRAFFIC[group](Target.of(group, keys))
 
 
 def _columns(group: str, name: str, keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -209,7 +245,7 @@ def _is_set(value: object) -> bool:
     return value is not None and value is not False
 
 
-def _hashes(paths: Iterable[str]) -> dict[str, str]:
+def file_hashes(paths: Iterable[str | Path]) -> dict[str, str]:
     """A file that cannot be opened has none: its reader says why."""
     hashes = {}
     for path in paths:
@@ -233,7 +269,7 @@ def notice_unused_keys(typed_keys: Iterable[str], columns: Iterable[Mapping[str,
             return True
         if key == "requests":
             return job[key] is not None and not job.get("network.links")
-        return key in job and (group == "network" or job[group] != "file")
+        return key.removesuffix("._target_") in job and (group == "network" or job[group] != "file")
 
     about_instances = (*_GROUPS, "requests", "reading")
     keys = [key for key in typed_keys if key.partition(".")[0] in about_instances]

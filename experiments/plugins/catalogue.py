@@ -102,15 +102,19 @@ def code_of(algorithm: Algorithm, plugin: str | None = None) -> str:
     if plugin is None:
         package = mwfs if hasattr(mwfs, algorithm.name) else baselines
         return code_hash.of_names([f"{package.__name__}.{algorithm.name}"])
-    names = [
-        name
-        for name, value in vars(loading.load_plugin(plugin)).items()
-        if name != by_path.DECLARED and any(a.name == algorithm.name for a in _held_in(value))
-    ]
+    held, file = vars(loading.load_plugin(plugin)), Path(plugin).absolute()
+    if by_path.HASHED in held:
+        digest, used = held[by_path.HASHED]
+        code = code_hash.of_pickled(digest, ["mwfs.algorithm", *used], file.parent)
+    else:
+        names = [
+            name for name, v in held.items() if algorithm.name in (a.name for a in _held_in(v))
+        ]
+        code = code_hash.of_plugin(file, [name for name in names if name != by_path.DECLARED])
     # Python itself counts as a library, where it runs a program.
     files = [file for file in algorithm.depends if not file.samefile(sys.executable)]
     contents = [(file.name, fingerprints.of_file(file)) for file in files]
-    return fingerprints.fingerprint(code_hash.of_plugin(Path(plugin).absolute(), names), contents)
+    return fingerprints.fingerprint(code, contents)
 
 
 def load_algorithms(plugins: Iterable[str] = ()) -> dict[str, Algorithm]:

@@ -43,6 +43,11 @@ def of_plugin(file: Path, names: Iterable[str]) -> str:
     return _of((*(found or scope.everything(set())), *scope.effects))
 
 
+def of_pickled(digest: str, names: Iterable[str], folder: Path) -> str:
+    """Of code that `memory_hash` has described, and of the names that it leaves to be followed."""
+    return fingerprints.fingerprint(digest, of_names(names, folder))
+
+
 def forget() -> None:
     """Read the files again, since they may have been edited."""
     for function in (modules.find, _scope, _of, of_definitions):

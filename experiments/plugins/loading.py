@@ -9,9 +9,10 @@ from importlib import metadata
 from pathlib import Path
 from types import ModuleType
 
-from experiments.plugins import by_path, fingerprints, modules
+from experiments.plugins import by_path, code_hash, fingerprints, importing, modules
 from experiments.plugins.modules import Module
 from mwfs import InputError
+from mwfs.wording import shortened
 
 
 def load_plugin(path: str) -> ModuleType:
@@ -25,16 +26,24 @@ def load_plugin(path: str) -> ModuleType:
         raise InputError(f"the plug-in {path} did not load: {describe(error)}") from None
 
 
+def forget_files() -> None:
+    """Import and hash the code again when it is next needed, since it may have been edited."""
+    importing.forget_imports()
+    code_hash.forget()
+
+
 def describe(error: BaseException) -> str:
     """The error, and the innermost line of the user's code that led to it."""
     frames = traceback.extract_tb(error.__traceback__)
     places = [frame for frame in frames if modules.is_users(Path(frame.filename))]
     place = f" ({Path(places[-1].filename).name}, line {places[-1].lineno})" if places else ""
-    return f"{type(error).__name__}: {error}{place}"
+    return shortened(f"{type(error).__name__}: {error}") + place
 
 
 def code_fingerprint(file: Path) -> str:
     """Of the bytes of a plug-in and its helpers, by which a worker notices an edit mid-sweep."""
+    # It may add the folders of its helpers to the path.
+    load_plugin(str(file))
     helpers = {name: fingerprints.of_file(path) for name, path in imported_by(file)[0].items()}
     return fingerprints.fingerprint(fingerprints.of_file(file), helpers)
 

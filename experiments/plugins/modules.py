@@ -77,9 +77,27 @@ def module_file(name: str, search: list[str]) -> Path | None:
     return Path(spec.origin) if spec and spec.origin and is_users(Path(spec.origin)) else None
 
 
+def own_modules(name: str, search: list[str] | None = None) -> list[str]:
+    """The beginnings of a dotted name that are modules of the user's."""
+    parts = name.split(".")
+    starts = (".".join(parts[: i + 1]) for i in range(len(parts)))
+    is_standard = parts[0] in sys.stdlib_module_names
+    return [] if is_standard else [s for s in starts if module_file(s, search or sys.path)]
+
+
+def own_folders() -> list[str]:
+    """The entries of `sys.path` that a worker may lack."""
+    folders = dict.fromkeys(Path(entry).absolute() for entry in sys.path)
+    return [str(folder) for folder in folders if folder.is_dir() and not _is_installed(folder)]
+
+
 def is_users(file: Path) -> bool:
-    installed = {"site-packages", "dist-packages"} & set(file.parts)
-    return file.is_file() and not installed and not any(map(file.is_relative_to, _NOT_THE_USERS))
+    return file.is_file() and not _is_installed(file)
+
+
+def _is_installed(path: Path) -> bool:
+    in_library = {"site-packages", "dist-packages"} & set(path.parts)
+    return bool(in_library) or any(map(path.is_relative_to, _NOT_THE_USERS))
 
 
 _parsed = cache(statements.parse)

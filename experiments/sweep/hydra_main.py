@@ -16,9 +16,8 @@ from hydra.core.utils import JobRuntime, setup_globals
 from hydra.version import VersionBase, setbase
 from omegaconf import DictConfig
 
-import conf
-
-CONFIGS = Path(conf.__file__).parent
+# Not by an import: beside a Hydra user's script there is often a `conf` of their own.
+CONFIGS = Path(__file__).parents[2] / "conf"
 _VERSION_BASE = "1.3"
 
 

@@ -6,20 +6,37 @@ call. With this package imported, it can find the file from that name.
 
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
 
 from experiments.plugins import fingerprints, importing
+from mwfs import Algorithm
 from mwfs.algorithms.declaration import collecting
 
 # In a plug-in's module, the algorithms that its file makes.
 DECLARED = "__mwfs_algorithms__"
+# In a pickled algorithm's, the digest and the names that `memory_hash` gave it.
+HASHED = "__mwfs_hashed__"
 
 
 def module_name(file: Path) -> str:
     """A new one after each edit."""
     return f"{__name__}.{fingerprints.fingerprint(file.read_bytes())}_{os.fsencode(file).hex()}"
+
+
+@contextmanager
+def already_loaded(file: Path, algorithm: Algorithm, hashed: object) -> Iterator[None]:
+    """Inside, the plug-in that holds this algorithm's pickle gives the algorithm itself."""
+    module = ModuleType(module_name(file.absolute()))
+    vars(module).update({DECLARED: [algorithm], HASHED: hashed})
+    sys.modules[module.__name__] = module
+    try:
+        yield
+    finally:
+        sys.modules.pop(module.__name__, None)
 
 
 class _Importer:
