@@ -1,0 +1,1 @@
+"""Why one algorithm chose what it did on one instance: `mwfs explain`."""
