@@ -22,6 +22,10 @@ def now() -> float:
         return (_stopped_at if _stops else time.perf_counter()) - _seconds_stopped
 
 
+def is_stopped() -> bool:
+    return _stops > 0
+
+
 def watch(watcher: Callable[[bool], None]) -> None:
     """Have `watcher` told when the clock stops (True) and when it goes on (False)."""
     _watchers.append(watcher)

@@ -6,6 +6,8 @@ from typing import Any
 
 from experiments.plugins.loading import describe
 from mwfs import InputError, InvalidSchedule
+from mwfs.algorithms.anytime import Improvement
+from mwfs.algorithms.progress import ProgressLog
 from mwfs.wording import shortened
 
 
@@ -26,6 +28,14 @@ _STATUSES = {
 _SAY_ENOUGH = (InvalidSchedule, InputError, TimeoutError)
 
 
+@dataclass(frozen=True)
+class BestSoFar:
+    """What an anytime run had reported when it was killed at its time limit."""
+
+    last: Improvement
+    log: ProgressLog
+
+
 @dataclass
 class Failed(Exception):
     """A call that gave no checked result."""
@@ -36,6 +46,7 @@ class Failed(Exception):
     printed: str = ""  # the end of what it wrote to standard output and standard error
     subject: Any = None  # what `limits.watched` was given, if it ended inside
     is_bad_input: bool = False  # it raised an `InputError`
+    best: BestSoFar | None = None  # `runs.limited_run` makes a result of it
 
     def __post_init__(self) -> None:
         self.message, self.printed = shortened(self.message), shortened(self.printed)

@@ -65,11 +65,12 @@ class CurrentCall:
         return pickle.loads(os.pread(self._descriptor, size, _NUMBER_BYTES))
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Worker:
     send: Callable[[object], None]
     current: CurrentCall
     streams: StandardStreams
+    is_limited: bool = False
 
 
 _worker: _Worker | None = None
@@ -91,9 +92,18 @@ def limited() -> Iterator[None]:
         return
     _worker.streams.mend()
     _worker.send(Started(timed=True))
-    with restoring_settings():
-        yield
+    _worker.is_limited = True
+    try:
+        with restoring_settings():
+            yield
+    finally:
+        _worker.is_limited = False
     _worker.send(Started(timed=False))
+
+
+def improvement_keeper() -> Callable[[object], None] | None:
+    """Inside `limited`, what gives an `Improvement` to the supervisor, which outlives a kill."""
+    return _worker.send if _worker and _worker.is_limited else None
 
 
 @contextmanager

@@ -1,16 +1,26 @@
 """Run one algorithm on one instance: the only place where a command calls an algorithm."""
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import baselines
-from experiments.execution.limits import SECONDS_FOR_BOUNDS, Limits, default_memory_limit, limited
+from experiments.execution.failures import BestSoFar, Failed
+from experiments.execution.limits import (
+    SECONDS_FOR_BOUNDS,
+    Limits,
+    default_memory_limit,
+    improvement_keeper,
+    limited,
+)
 from experiments.execution.supervisor import Supervisor
 from experiments.plugins import catalogue
 from mwfs import Algorithm, Instance, InvalidSchedule, Schedule, Settings, Solution, clock, formats
 from mwfs.algorithms.parameters import Value
 from mwfs.arrays import Array
+from mwfs.model.solution import Progress
 from mwfs.settings import Deadline
 
 T = TypeVar("T")
@@ -36,11 +46,37 @@ def run_algorithm(algorithm: Algorithm, instance: Instance, settings: Settings) 
 
     started = clock.now()
     handed = algorithm.prepare(instance, settings)
-    solution = algorithm.solve_prepared(handed, settings, scheduler, clock.now() - started)
+    spent = clock.now() - started
+    solution = algorithm.solve_prepared(handed, settings, scheduler, spent, improvement_keeper())
     if not catalogue.is_built_in(algorithm):
         solution = _without_bounds(solution)
         _check_storable(instance, solution)
     return AlgorithmRun(solution, handed)
+
+
+def limited_run(
+    algorithm: Algorithm, instance: Instance, settings: Settings, best: BestSoFar | None = None
+) -> AlgorithmRun:
+    """In a worker: a run under the limits, or the result of one that failed with this `best`."""
+    with limited():
+        if best is None:
+            return run_algorithm(algorithm, instance, settings)
+        return _recovered(algorithm, instance, settings, best)
+
+
+def _recovered(
+    algorithm: Algorithm, instance: Instance, settings: Settings, best: BestSoFar
+) -> AlgorithmRun:
+    """The result of an anytime run that had to be killed: its best yield, checked again here."""
+    logging.getLogger("mwfs").warning(
+        f"{algorithm.name} did not stop at its time limit and was killed: this is its best so far"
+    )
+    replay = replace(algorithm, function=lambda _: iter([best.last.found]))
+    run = run_algorithm(replay, instance, settings)
+    seconds = max(settings.time_limit, best.last.seconds)
+    progress = best.log.ending_with(Progress(seconds, run.solution.weight, None))
+    ending = {"seconds": seconds, "progress": progress, "complete": False, "cut_short": True}
+    return replace(run, solution=replace(run.solution, extras=best.last.extras, **ending))
 
 
 def _without_bounds(solution: Solution) -> Solution:
@@ -69,9 +105,13 @@ class PluginRunner(Supervisor):
 
     def run(self, algorithm: Algorithm, instance: Instance, settings: Settings) -> AlgorithmRun:
         """As `run_algorithm`, but whatever goes wrong in a plug-in is a `Failed`."""
-        solution, handed = self.apply(
-            _limited_run, algorithm, instance, settings, seconds=settings.time_limit
-        )
+        run = partial(self.apply, _run_for_command, algorithm, seconds=settings.time_limit)
+        try:
+            solution, handed = run(instance, settings, None)
+        except Failed as failure:
+            if failure.best is None:
+                raise
+            solution, handed = run(instance, settings, failure.best)
         return AlgorithmRun(solution, instance if handed is None else handed)
 
     def apply(
@@ -100,9 +140,8 @@ def _apply_to_plugin(
     return function(algorithm, *arguments)
 
 
-def _limited_run(
-    algorithm: Algorithm, instance: Instance, settings: Settings
+def _run_for_command(
+    algorithm: Algorithm, instance: Instance, settings: Settings, best: BestSoFar | None
 ) -> tuple[Solution, Instance | None]:
-    with limited():
-        run = run_algorithm(algorithm, instance, settings)
+    run = limited_run(algorithm, instance, settings, best)
     return run.solution, None if run.instance is instance else run.instance

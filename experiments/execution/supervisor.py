@@ -16,10 +16,12 @@ from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import Any, Self, TypeVar
 
-from experiments.execution.failures import Failed, RunStatus
+from experiments.execution.failures import BestSoFar, Failed, RunStatus
 from experiments.execution.limits import PATIENCE, CurrentCall, Limits
 from experiments.execution.messages import Compiling, Done, Notice, Started
 from mwfs import InputError
+from mwfs.algorithms.anytime import Improvement
+from mwfs.algorithms.progress import ProgressLog
 from mwfs.processes import ChildProcess
 
 T = TypeVar("T")
@@ -143,6 +145,7 @@ class Supervisor:
         baseline = watched = 0
         compiling_since: float | None = None
         compiled_for = 0.0
+        best: BestSoFar | None = None
         while not self._stop.is_set():
             ready = dict(self._inputs.poll(1000 * _POLL))
             if self._output in ready:
@@ -158,7 +161,11 @@ class Supervisor:
                     return replace(message, seconds=now - began)
                 case Notice(text, is_warning):
                     (notify if is_warning else _notices.info)(text)
+                case Improvement(seconds, weight):
+                    best = BestSoFar(message, best.log if best else ProgressLog())
+                    best.log.add(seconds, weight)
                 case Started(timed):
+                    best = None
                     began, current = now, limits if timed else unmarked
                     baseline = self._process.memory() if timed and not compiling_since else 0
                     compiled_for, compiling_since = 0.0, compiling_since and now
@@ -184,7 +191,9 @@ class Supervisor:
                 checked = now
                 if failure := self._breach(current, now - began, baseline):
                     self.close()
-                    return failure
+                    return replace(
+                        failure, best=best if failure.status == RunStatus.TIMEOUT else None
+                    )
         raise Stopped
 
     def _breach(self, limits: Limits, seconds: float, baseline: int) -> Failed | None:

@@ -1,15 +1,17 @@
 """The one kind of thing that built-in algorithms and users' plug-ins both are."""
 
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, Self, SupportsIndex
 
 import numpy as np
 
 from mwfs import clock, compiled
+from mwfs.algorithms.anytime import AnytimeRun, Improvement, is_selection
 from mwfs.algorithms.completeness import reads_clock, tell_caller, watching_inner_calls
 from mwfs.algorithms.extras import checked_figures, recording
 from mwfs.algorithms.parameters import SETTINGS, Keywords, Value, converted
@@ -25,7 +27,8 @@ from mwfs.model.solution import Progress, Solution
 from mwfs.scheduler import smallest_last_schedule
 from mwfs.settings import Settings
 
-Function = Callable[..., Solution | Iterable[int]]
+Function = Callable[..., Solution | Iterable[int] | Iterator[Solution | Iterable[int]]]
+OnImprovement = Callable[[Improvement], None] | None
 Scheduler = Callable[[Instance, Array], Schedule]
 # An ordering or an orientation: a function of the instance, or the name of a built-in one.
 Arrangement = Callable[..., Any] | str | None
@@ -231,10 +234,14 @@ class Algorithm:
         settings: Settings,
         scheduler: Scheduler = smallest_last_schedule,
         seconds_spent: float = 0.0,
+        on_improvement: OnImprovement = None,
     ) -> Solution:
-        """As `solve`, for the result of `prepare`, which took `seconds_spent`."""
+        """As `solve`, for the result of `prepare`, which took `seconds_spent`.
+
+        `on_improvement` is told of a generator's better yields, in the positions of its scope.
+        """
         with compiled.solving(len(prepared)):
-            solution = self._unchecked(prepared, settings, scheduler, seconds_spent)
+            solution = self._unchecked(prepared, settings, scheduler, seconds_spent, on_improvement)
             check(prepared, solution)
         return solution
 
@@ -244,6 +251,7 @@ class Algorithm:
         settings: Settings,
         scheduler: Scheduler = smallest_last_schedule,
         seconds_spent: float = 0.0,
+        on_improvement: OnImprovement = None,
     ) -> Solution:
         """As `solve_prepared`, for an algorithm that builds on this one and is checked itself."""
         log = ProgressLog(clock.now() - seconds_spent)
@@ -253,7 +261,7 @@ class Algorithm:
         elif self.is_built_in:
             found = self._run_built_in(scoped, settings, scheduler, log)
         else:
-            found = self._run_plugin(scoped, settings, scheduler, log)
+            found = self._run_plugin(scoped, settings, scheduler, log, on_improvement)
         seconds = clock.now() - log.started
         selected, schedule = check_selection(scoped, found.selected), found.schedule
         if scoped is not instance:
@@ -296,13 +304,27 @@ class Algorithm:
         return replace(found, extras=found.extras | extras) if extras else found
 
     def _run_plugin(
-        self, scoped: Instance, settings: Settings, scheduler: Scheduler, log: ProgressLog
+        self,
+        scoped: Instance,
+        settings: Settings,
+        scheduler: Scheduler,
+        log: ProgressLog,
+        on_improvement: OnImprovement,
     ) -> Solution:
+        scheduled, was_stopped = partial(_scheduled, scoped, scheduler=scheduler), False
+
         def call() -> Any:
+            nonlocal was_stopped
             found = self._keywords.call(self.function, scoped, settings, self.parameters)
-            # A generator does its work only as it is read.
-            is_collection = isinstance(found, Iterable) and not isinstance(found, str | np.ndarray)
-            return list(found) if is_collection else found
+            if not isinstance(found, Iterator):
+                is_plain = isinstance(found, Solution | np.ndarray) or not is_selection(found)
+                return found if is_plain else list(found)
+            first = list(islice(found, 1))
+            if not (first and is_selection(first[0])):
+                return [*first, *found]  # the positions of one selection
+            run = AnytimeRun(scoped, settings.time_limit, scheduled, log, on_improvement)
+            best, was_stopped = run.best_of(first[0], found)
+            return best
 
         if "numba" in sys.modules:
             compiled.stop_clock_for_numba()
@@ -310,16 +332,17 @@ class Algorithm:
             found, drew = call_seeded(call, settings.seed)
         is_late = clock.now() - log.started >= _NEARLY_ALL * settings.time_limit
         if not isinstance(found, Solution):
-            found = _scheduled(scoped, found, scheduler)
+            found = scheduled(found)
         # It may be another algorithm's solution, whose trace and ending say nothing about this one.
         says_complete = bool(found.complete) and not found.algorithm
         sees_limit = "time_limit" in self.reads
-        is_timeless = inner.are_complete and not (sees_limit or self._reads_clock)
+        is_timeless = inner.are_complete and not (was_stopped or sees_limit or self._reads_clock)
+        uses_up_limit = sees_limit and not says_complete and (is_late or inner.any_cut_short)
         return replace(
             found,
             upper_bound=found.upper_bound if found.scope in (Scope.ALL, self.scope) else None,
             complete=says_complete or is_timeless,
-            cut_short=sees_limit and not says_complete and (is_late or inner.any_cut_short),
+            cut_short=was_stopped or uses_up_limit,
             trace=None,
             confirmed=None,
             extras=checked_figures(found.extras) | extras,

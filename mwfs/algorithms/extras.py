@@ -76,6 +76,10 @@ def checked_figures(figures: Mapping[str, object]) -> dict[str, float]:
     return checked
 
 
+def recorded_so_far() -> dict[str, float]:
+    return dict(_recorded.get() or {})
+
+
 @contextmanager
 def recording() -> Iterator[dict[str, float]]:
     """Collect what `record` is given, apart from any algorithm that runs inside this one."""

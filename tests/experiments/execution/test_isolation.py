@@ -1,14 +1,18 @@
 """Whatever an algorithm does costs one row."""
 
+import json
 import os
 import re
 import select
 import signal
 
+import pandas as pd
 import psutil
 import pytest
 
+import mwfs
 from experiments import load_study
+from tests.support.cases import clique
 from tests.support.sweeps import SMALL, processes_in, running, take_notes, wait_until, write_plugin
 
 MISBEHAVING = """
@@ -238,3 +242,28 @@ def test_they_cost_only_their_own_claims_in_verify(tmp_path, in_process):
 def test_on_windows_one_line_names_wsl(monkeypatch, in_process):
     monkeypatch.delattr(select, "poll")
     assert "WSL" in in_process("run", *SMALL, code=2).stderr.splitlines()[-1]
+
+
+def test_an_anytime_run_that_must_be_killed_keeps_its_best(tmp_path, in_process):
+    deaf = """
+        import signal
+
+        @mwfs.algorithm(scope="light", ordering="reverse")
+        def deaf(instance):
+            mwfs.record(rounds=7)
+            yield [instance.weights.argmin()]
+            yield [instance.weights.argmax()]
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGALRM])
+            time.sleep(600)
+    """
+    mwfs.write_instance(clique([1, "1/2", "1/2"], [9, 2, 5]), tmp_path / "three.json")
+    plugin, limit = write_plugin(tmp_path, deaf), "time_limit=0.5"
+    in_process("run", plugin, "algorithms=[deaf]", "instances=three.json", limit, *SMALL[2:])
+    row = load_study("out").iloc[0]
+    assert (row["status"], row["weight"], row["cut_short"], row["extras.rounds"]) == ("ok", 5, 1, 7)
+    assert "was killed" in row["message"]
+    assert list(pd.read_csv("out/progress.csv")["weight"]) == [2, 5]
+    done = in_process(
+        "solve", "three.json", "--plugin=mine.py", "-adeaf", "--time-limit=0.5", "--json"
+    )
+    assert json.loads(done.stdout)["selected"] == ["r2"]
