@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from experiments.claims.finding import Finding, Verdict, pooled
 from experiments.claims.interval import Interval, as_float
-from experiments.execution.evaluation import evaluate
+from experiments.execution.one_instance import evaluate
 from experiments.hunt.question import HuntQuestion
 from mwfs import Instance, formats
 from mwfs.arrays import Array
@@ -70,7 +70,7 @@ def confirm(
         optimum_time_limit=seconds,
         run=lambda *_: run,
     )
-    measured, found = evaluation.evidence, evaluation.audits[algorithm.name]
+    measured, found = evaluation.measured, evaluation.by_algorithm[algorithm.name]
     findings = list(found.findings if question.is_about_algorithm else evaluation.about_instance)
     claims = {question.claim, *(guarantee.claim for guarantee in algorithm.guarantees)}
     doubted = (Verdict.VIOLATED, Verdict.UNDECIDED)

@@ -12,24 +12,21 @@ from mwfs import Instance, Schedule
 from mwfs.arrays import Array
 from mwfs.checker import check_schedule
 from mwfs.guarantee import Measure
+from mwfs.model.compatible_sets import MOST_MEMBERS, highest_priced_set
 
-NEIGHBOURS_SEARCHED = 64
-STEPS_EACH = 128
-STEPS_IN_ALL = 512
+REQUESTS_SEARCHED, NODES_EACH = 16, 2_000
 
 
 def lemma_2_2(claim: str, measured: MeasuredInstance, measure: Measure) -> Finding:
     instance, inward = measured.instance, measured.inward(measure)
     upper_bounds = loads(instance, inward, np.ones(len(instance), np.int64))
     best, worst_request, channel_of = 0, 0, dict[int, int]()
-    steps = STEPS_IN_ALL
-    for a in map(int, np.argsort(-upper_bounds, kind="stable")):
-        if upper_bounds[a] <= best or steps <= 0:
+    for a in np.argsort(-upper_bounds, kind="stable")[:REQUESTS_SEARCHED].tolist():
+        if upper_bounds[a] <= best:
             break
-        search = _Search(instance, inward, a, best)
-        steps -= len(search.requests) + STEPS_EACH - search.steps
-        if search.best > best:
-            best, worst_request, channel_of = search.best, a, search.channel_of
+        total, channels = _worst_set(instance, inward, a)
+        if total > best:
+            best, worst_request, channel_of = total, a, channels
     found = Interval.exactly(Fraction(best, instance.channels))
     finding = at_most(claim, found, measured.mu_lambda(measure), "the sum {} ≤ μ_λ {}")
     if finding.verdict is Verdict.HOLDS:
@@ -39,49 +36,14 @@ def lemma_2_2(claim: str, measured: MeasuredInstance, measure: Measure) -> Findi
     return measured.located(finding, worst_request, "C", list(channel_of))
 
 
-class _Search:
-    """Depth first over one request and its neighbours, for the compatible set of largest Σ λρ."""
-
-    def __init__(self, instance: Instance, inward: Array, request: int, to_beat: int) -> None:
-        around, factors = counted_neighbours(instance, inward, request)
-        first = np.argsort(-factors, kind="stable")[:NEIGHBOURS_SEARCHED]
-        self.requests = [*around[first].tolist(), request]
-        self.gains = [*factors[first].tolist(), instance.channels]
-        self.channels = instance.channels
-        self.conflicts, self.shares = bit_masks(instance, self.requests)
-        self.best, self.steps = to_beat, STEPS_EACH
-        self.channel_of: dict[int, int] = {}
-        self._extend(0, 0, sum(self.gains), [], 0)
-
-    def _extend(self, i: int, gain: int, left: int, groups: list[int], chosen: int) -> None:
-        """`groups` has the set of requests on each channel in use, and `chosen` their union."""
-        if gain > self.best:
-            self.best = gain
-            self.channel_of = {
-                request: channel
-                for channel, group in enumerate(groups)
-                for j, request in enumerate(self.requests[:i])
-                if group >> j & 1
-            }
-        if i == len(self.requests) or gain + left <= self.best or self.steps <= 0:
-            return
-        self.steps -= 1
-        left -= self.gains[i]
-        if not self.shares[i] & chosen:
-            for channel, group in enumerate([*groups, 0][: self.channels]):
-                if not self.conflicts[i] & group:
-                    grown = [*groups[:channel], group | 1 << i, *groups[channel + 1 :]]
-                    self._extend(i + 1, gain + self.gains[i], left, grown, chosen | 1 << i)
-        self._extend(i + 1, gain, left, groups, chosen)
-
-
-def bit_masks(instance: Instance, requests: list[int]) -> tuple[list[int], list[int]]:
-    """For each of these requests, those of them that it conflicts with, and shares a node with."""
-    graph, bit = instance.conflicts, {a: 1 << i for i, a in enumerate(requests)}
-    conflicts, shares = [], []
-    for a in requests:
-        row = slice(graph.indptr[a], graph.indptr[a + 1])
-        around = graph.indices[row]
-        conflicts.append(sum(bit[b] for b in bit.keys() & around.tolist()))
-        shares.append(sum(bit[b] for b in bit.keys() & around[graph.primary[row]].tolist()))
-    return conflicts, shares
+def _worst_set(instance: Instance, inward: Array, request: int) -> tuple[int, dict[int, int]]:
+    """Around one request, the largest Σ λρ of a compatible set, and that set's channels."""
+    around, factors = counted_neighbours(instance, inward, request)
+    members, gains = np.append(request, around), np.append(instance.channels, factors)
+    first = np.argsort(-gains, kind="stable")[:MOST_MEMBERS]
+    members, gains = members[first], gains[first]
+    channels, _ = highest_priced_set(instance, members, gains, NODES_EACH)
+    used = channels >= 0
+    return int(gains[used].sum()), dict(
+        zip(members[used].tolist(), channels[used].tolist(), strict=True)
+    )

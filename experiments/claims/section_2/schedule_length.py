@@ -1,7 +1,6 @@
 """§2's claims about χ*, each on a few sets that are small enough for χ* to be computed."""
 
 from collections import Counter
-from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -11,7 +10,6 @@ from experiments.claims.finding import Finding, Verdict, pooled
 from experiments.claims.interval import Interval, at_most
 from experiments.claims.loads import counted_neighbours, loads
 from experiments.claims.measured import MeasuredInstance
-from experiments.claims.section_2.compatible_sets import bit_masks
 from experiments.claims.section_2.inductivity import nearest
 from mwfs import Instance
 from mwfs.arrays import Array
@@ -77,10 +75,6 @@ def scheduler_approximation(measured: MeasuredInstance) -> Finding:
     return at_most("scheduler_approximation", Interval.exactly(length), limit, wording)
 
 
-def _members(mask: int) -> Iterator[int]:
-    return (a for a in range(mask.bit_length()) if mask >> a & 1)
-
-
 def _in_time(instance: Instance, load: int) -> Fraction:
     return Fraction(load, instance.channels * instance.resolution)
 
@@ -88,15 +82,17 @@ def _in_time(instance: Instance, load: int) -> Fraction:
 def _rough_length(instance: Instance, members: list[int]) -> Interval:
     """χ*, from the fullest node or clique to the greedy schedule in smallest-last order."""
     members = sorted(members, key=instance.ticks.__getitem__, reverse=True)
-    ticks, conflicts = instance.ticks[members].tolist(), bit_masks(instance, members)[0]
+    ticks = instance.ticks[members].tolist()
+    around = {a: set(instance.neighbours(a).tolist()) for a in members}
     at_node: Counter[int] = Counter()
     for tick, ends in zip(ticks, instance.endpoints[members].tolist(), strict=True):
         at_node.update(dict.fromkeys(ends, tick))
     fullest = max(at_node.values()) * instance.channels
-    for total, common in zip(ticks, conflicts, strict=True):
-        for b in _members(common):
-            if common >> b & 1:
-                total, common = total + ticks[b], common & conflicts[b]
+    for a, total in zip(members, ticks, strict=True):
+        common = around[a]
+        for b, tick in zip(members, ticks, strict=True):
+            if b in common:
+                total, common = total + tick, common & around[b]
         fullest = max(fullest, total)
     schedule = smallest_last_schedule(instance, np.array(members))
     return Interval(_in_time(instance, fullest), schedule.length)

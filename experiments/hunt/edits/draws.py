@@ -6,7 +6,7 @@ import numpy as np
 
 from mwfs.arrays import Array
 from mwfs.compiled import inlined_part
-from mwfs.timetable.random_numbers import below
+from mwfs.compiled.random_numbers import below
 
 
 def state_from(random: Random) -> Array:

@@ -13,12 +13,11 @@ from experiments.hunt.edits.draws import state_from, uniform
 from experiments.hunt.space import Space
 from mwfs.arrays import Array
 from mwfs.compiled import inlined_part, kernel, kernel_part
-from mwfs.timetable.random_numbers import below
+from mwfs.compiled.random_numbers import below
+from mwfs.model.compatible_sets import MOST_MEMBERS, russian_dolls
 
 _SLACK = 1e-9
-# Steps of one search for a compatible set: once it has a useful one, and in all.
-_ENOUGH_STEPS, _MOST_STEPS = 150, 5_000
-_MOST_BITS = 62
+_MOST_NODES = 2_000  # of one search for a compatible set
 
 
 def is_feasible(candidate: Candidate, space: Space) -> bool:
@@ -122,7 +121,7 @@ def _infeasible_part(arrays: tuple[Array, ...], channels: int, resolution: int) 
                 if left[b] and (arcs[part[i], b] or arcs[b, part[i]]):
                     part[k], left[b], k = b, False, k + 1
             i += 1
-        if k > _MOST_BITS:
+        if k > MOST_MEMBERS:
             return part[:1]
         near, shared, times = np.zeros(k, np.int64), np.zeros(k, np.int64), np.zeros(k)
         for i in range(k):
@@ -156,46 +155,17 @@ def _core(arcs: Array, ends: Array, air_time: Array, channels: int, resolution: 
 @kernel_part
 def _price_out(near: Array, shared: Array, prices: Array, channels: int) -> tuple[int, float]:
     """The pricing problem: a compatible set worth over 1, or none, and a bound on any set."""
-    k = 0
-    order = np.empty(len(prices), np.int64)
-    for a in range(len(prices)):
-        if prices[a] > _SLACK:
-            i, k = k, k + 1
-            while i and prices[order[i - 1]] < prices[a]:
-                order[i], i = order[i - 1], i - 1
-            order[i] = a
-    # A request's turn goes through the channels in use, then a new one, then staying out.
-    turn, used, on = np.zeros(k + 1, np.int64), np.zeros(k + 1, np.int64), np.zeros(k + 1, np.int64)
-    rest = np.zeros(k + 1)
-    for i in range(k - 1, -1, -1):
-        rest[i] = rest[i + 1] + prices[order[i]]
-    best, best_price, members, price, depth = 0, 1 + _SLACK, 0, 0.0, 0
-    for step in range(_MOST_STEPS):
-        if depth < 0:
-            return best, best_price
-        if price > best_price:
-            best, best_price = members, price
-        if best and step > _ENOUGH_STEPS:
-            break
-        if depth == k:
-            depth -= 1
-            continue
-        a, channel, usable = order[depth], turn[depth], min(used[depth] + 1, channels)
-        if members >> a & 1:
-            members, price = members ^ 1 << a, price - prices[a]
-            on[channel - 1] ^= 1 << a
-        if channel > usable or price + rest[depth] <= best_price:
-            depth -= 1
-            continue
-        while channel < usable and (on[channel] & near[a] or members & shared[a]):
-            channel += 1
-        turn[depth], turn[depth + 1], used[depth + 1] = channel + 1, 0, used[depth]
-        if channel < usable:
-            members, price = members | 1 << a, price + prices[a]
-            on[channel] |= 1 << a
-            used[depth + 1] = max(used[depth], channel + 1)
-        depth += 1
-    return best, rest[0]
+    k = len(prices)
+    gains, channel_of = np.zeros(k), np.full(k, -1, np.int16)
+    for a in range(k):
+        gains[a] = prices[a] if prices[a] > _SLACK else 0.0
+    is_best = russian_dolls(near, shared, min(channels, k), gains, 0, _MOST_NODES, channel_of)
+    members, price, most = 0, 0.0, 0.0
+    for a in range(k):
+        most += gains[a]
+        if channel_of[a] >= 0:
+            members, price = members | 1 << a, price + gains[a]
+    return members if price > 1 + _SLACK else 0, price if is_best else most
 
 
 @kernel_part

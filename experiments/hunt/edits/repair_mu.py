@@ -9,8 +9,8 @@ from experiments.hunt.edits.draws import state_from, uniform
 from experiments.hunt.space import Space
 from mwfs.arrays import Array
 from mwfs.compiled import inlined_part, kernel
+from mwfs.compiled.random_numbers import below
 from mwfs.model.independent_sets import found_member, search, workspace
-from mwfs.timetable.random_numbers import below
 
 # A request's in-neighbours, and the workspace of their search.
 Work = tuple[Array, Array, Array]

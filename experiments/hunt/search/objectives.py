@@ -11,7 +11,7 @@ from experiments.claims import MeasuredInstance, verify_instance
 from experiments.claims.finding import Finding, pooled
 from experiments.claims.guarantees import bound_at
 from experiments.claims.interval import Interval, as_float
-from experiments.execution.evaluation import audit_run
+from experiments.execution.one_instance import verify_run
 from experiments.hunt.edits.candidate import Candidate
 from experiments.hunt.edits.repair_feasible_set import trust_feasible_set
 from experiments.hunt.question import HuntQuestion
@@ -123,7 +123,7 @@ class ProofStep(Objective):
         candidate.chosen = candidate.counted(run.solution.selected)
         feasible = candidate.selection(candidate.feasible)
         known = {algorithm.scope: Interval.exactly(instance.weight_of(feasible))}
-        found = audit_run(MeasuredInstance(instance, known, feasible), algorithm, run)
+        found = verify_run(MeasuredInstance(instance, known, feasible), algorithm, run)
         candidate.score = _closeness(self.question, found.findings)
 
 
