@@ -6,6 +6,7 @@ import mwfs
 from experiments.claims.finding import Claim
 from experiments.claims.proofs.thresholds import THRESHOLD_STEPS
 from experiments.claims.proofs.variants import VARIANT_STEPS
+from experiments.claims.section_6 import MIDPOINT
 from mwfs import Algorithm
 from mwfs.guarantee import Guarantee, Origin
 from mwfs.paper.bounds import MU_BOUNDS
@@ -69,7 +70,7 @@ def claims_of(algorithms: Iterable[Algorithm] = ()) -> list[Claim]:
             claims += [claim, *_of_paper(_STEPS[claim.name])]
     claims += [claim for claim in built_in if claim.name.startswith("section_5")]
     claims += _of_paper({bound.claim: bound.statement for bound in MU_BOUNDS})
-    claims += built_in
+    claims += [*built_in, Claim(MIDPOINT.claim, MIDPOINT.statement, Origin.MWFS)]
     for algorithm in algorithms:
         claims += _guarantees([algorithm])
         if any(algorithm.name == each.name for each in THRESHOLD_ALGORITHMS):

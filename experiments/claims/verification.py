@@ -12,7 +12,7 @@ from experiments.claims.guarantees import (
     bound_over,
     verify_guarantee,
 )
-from experiments.claims.interval import Interval, as_float, at_most
+from experiments.claims.interval import Interval, as_float
 from experiments.claims.measured import MeasuredInstance
 from experiments.claims.proofs.replay import Replay
 from experiments.claims.proofs.thresholds import threshold_findings
@@ -20,10 +20,10 @@ from experiments.claims.proofs.variants import variant_findings
 from experiments.claims.section_2.compatible_sets import lemma_2_2
 from experiments.claims.section_2.inductivity import inductivity_findings
 from experiments.claims.section_2.schedule_length import scheduler_approximation, theorem_2_1
+from experiments.claims.section_6 import PLANE_BOUNDS, verify_mu_bound
 from experiments.claims.statements import PROOF_STEPS
 from mwfs import Algorithm, Instance, Solution
 from mwfs.guarantee import Guarantee, Measure
-from mwfs.paper.bounds import MU_BOUNDS, MuBound
 from mwfs.paper.local_ratio import Trace
 from mwfs.paper.variants import Division
 from mwfs.thresholds.algorithms import Thresholds
@@ -48,7 +48,9 @@ def verify_instance(measured: MeasuredInstance, only: str | None = None) -> list
         findings += inductivity_findings(measured)
     if is_asked("scheduler_approximation"):
         findings.append(scheduler_approximation(measured))
-    return findings + [_section_6(bound, measured) for bound in MU_BOUNDS if is_asked(bound.claim)]
+    return findings + [
+        verify_mu_bound(each, measured) for each in PLANE_BOUNDS if is_asked(each.claim)
+    ]
 
 
 def _both_parts(
@@ -61,16 +63,6 @@ def _both_parts(
         check(f"{claim}_orientation", measured, Measure.ILIN),
     ]
     return [pooled(claim, parts), *parts]
-
-
-def _section_6(bound: MuBound, measured: MeasuredInstance) -> Finding:
-    constant = bound.on(measured.instance)
-    if constant is None:
-        return Finding(bound.claim, Verdict.NOT_APPLICABLE)
-    mu = measured.mu(bound.measure)
-    value = Interval(Fraction(mu.lower), Fraction(mu.upper))
-    wording = f"the {bound.measure.name} {{}} ≤ §6's constant {{}}"
-    return at_most(bound.claim, value, Interval.exactly(constant), wording)
 
 
 @dataclass(frozen=True)

@@ -111,6 +111,7 @@ class HuntJob:
         file, lines = self.witness_file, []
         if question.is_about_algorithm:
             lines.append(f"replay:   {self._command('solve', file, question.algorithm)}")
+            lines.append(f"explain:  {self._command('explain', file, question.algorithm)}")
             lines.append(f"optimum:  {shlex.join(['mwfs', 'solve', str(file)])}")
         if question.against:
             lines.append(f"opponent: {self._command('solve', file, question.against)}")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from experiments.claims.section_6 import PLANE_BOUNDS
 from experiments.claims.statements import concerns
 from experiments.execution.failures import failure_of
 from experiments.execution.limits import watched
@@ -13,7 +14,7 @@ from experiments.execution.runs import AlgorithmRun, run_algorithm
 from experiments.plugins import catalogue
 from mwfs import Algorithm, Instance, Settings, Solution
 from mwfs.arrays import Array
-from mwfs.paper.bounds import MU_BOUNDS, MuBound
+from mwfs.model.interference import MuBound
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,7 @@ class HuntQuestion:
     @property
     def section_6_bound(self) -> MuBound | None:
         """The claim, if it is one of the bounds on μ in the plane."""
-        return next((bound for bound in MU_BOUNDS if bound.claim == self.claim), None)
+        return next((bound for bound in PLANE_BOUNDS if bound.claim == self.claim), None)
 
     def prepare(self, instance: Instance) -> Instance:
         """The instance with the algorithm's own ordering and orientation, if it has them."""

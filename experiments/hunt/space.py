@@ -29,13 +29,18 @@ class Demands(StrEnum):
 
 
 class Model(StrEnum):
-    """Where conflicts come from: a free graph, or one of §6's four models of the plane."""
+    """Where conflicts come from: a free graph, or one of §6's models of the plane."""
 
     EXPLICIT = "explicit"
     UNIDIRECTIONAL = "unidirectional"
     BIDIRECTIONAL = "bidirectional"
     SYMMETRIC = "symmetric"
     UNIFORM = "uniform"
+    MIDPOINT = "midpoint"  # uniform radii, ordered by the midpoint and not by the left end
+
+    @property
+    def has_one_radius(self) -> bool:
+        return self in (Model.UNIFORM, Model.MIDPOINT)
 
     @classmethod
     def of_claim(cls, claim: str) -> "Model":

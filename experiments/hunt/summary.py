@@ -9,7 +9,7 @@ from experiments.claims.finding import Finding, Verdict
 from experiments.claims.interval import Interval
 from experiments.execution.failures import Failed, RunStatus
 from experiments.hunt.question import HuntQuestion
-from experiments.hunt.space import NO_LIMIT, Space
+from experiments.hunt.space import NO_LIMIT, Model, Space
 from experiments.hunt.ties import Ties
 from experiments.hunt.witness import Witness
 from experiments.plugins.parameters import stored_value
@@ -84,6 +84,8 @@ def _measured_on(question: HuntQuestion, space: Space) -> str:
     kind = "ordering" if is_ordering else "orientation"
     if own := algorithm.ordering_name if is_ordering else algorithm.orientation_name:
         return f"the {kind} that the algorithm declares ({own})"
+    if space.model is Model.MIDPOINT and is_ordering:
+        return "the midpoint ordering"
     return f"§6's {kind}" if space.is_geometric else f"the witness's {kind}"
 
 

@@ -10,8 +10,12 @@ requests of demand 1/2, which fills all channels. They end after 3,000 calls, or
 bound for the μ that was found. Every hunt has seed 0, and every figure is a lower bound on what
 the plane allows. Those for `light_orientation` on two channels are weak ones: its worst cases need
 many requests that steer the LP, and so short a hunt does not find them.
+
+With uniform radii, the orderings by the left end and by the midpoint are then hunted alike from 40
+seeds, with 250 packings each.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -20,6 +24,7 @@ import numpy as np
 import mwfs
 from experiments.benchmarks import Measurement
 from experiments.claims.guarantees import cell_bounds
+from experiments.claims.section_6 import MIDPOINT
 from experiments.hunt.edits.candidate import Candidate
 from experiments.hunt.hunting import hunt
 from experiments.hunt.question import HuntQuestion
@@ -32,19 +37,36 @@ from mwfs.guarantee import Measure
 from mwfs.paper.bounds import MU_BOUNDS, MuBound
 
 _VARIANTS = {Measure.BLIN: mwfs.light_ordering, Measure.ILIN: mwfs.light_orientation}
-_PACKINGS, _CALLS, _REQUESTS, _NEAR_ENOUGH = 250, 3_000, 64, 0.995
+_PACKINGS, _CALLS, _REQUESTS, _NEAR_ENOUGH, _SEEDS = 250, 3_000, 64, 0.995, 40
 
 
 def measure(quick: bool) -> Iterator[Measurement]:
     for bound in MU_BOUNDS[-1:] if quick else MU_BOUNDS:
         yield from _hunts(bound, *((4, 20) if quick else (_PACKINGS, _CALLS)))
+    for bound in (MU_BOUNDS[-1], MIDPOINT):
+        seeds, packings = (1, 4) if quick else (_SEEDS, _PACKINGS)
+        found = Counter(_packing(bound, packings, seed).mu for seed in range(seeds))
+        yield Measurement(
+            f"uniform radii, by the {'midpoint' if bound is MIDPOINT else 'left end'}: the BLIN",
+            ", ".join(f"{mu} in {count}" for mu, count in sorted(found.items())) + " hunts",
+        )
+
+
+def _space(bound: MuBound) -> Space:
+    model = Model.of_claim(bound.claim)
+    factor = 1.5 if model is Model.UNIDIRECTIONAL else 1.0
+    return Space(1, NO_LIMIT, _REQUESTS, bound.measure, Demands.LIGHT, model, radius_factor=factor)
+
+
+def _packing(bound: MuBound, packings: int, seed: int) -> Witness:
+    question = HuntQuestion(_VARIANTS[bound.measure], claim=bound.claim)
+    *_, witness = hunt(objective_of(question, _space(bound)), Budget(calls=packings), seed)
+    return witness
 
 
 def _hunts(bound: MuBound, packings: int, calls: int) -> Iterator[Measurement]:
-    model, variant = Model.of_claim(bound.claim), _VARIANTS[bound.measure]
-    factor = 1.5 if model is Model.UNIDIRECTIONAL else 1.0
-    space = Space(1, NO_LIMIT, _REQUESTS, bound.measure, Demands.LIGHT, model, radius_factor=factor)
-    packing = _witness(HuntQuestion(variant, claim=bound.claim), space, Budget(calls=packings))
+    space, variant = _space(bound), _VARIANTS[bound.measure]
+    model, packing = space.model, _packing(bound, packings, seed=0)
     yield Measurement(
         f"{model} model: the {bound.measure.name}",
         f"{packing.mu}, where §6's constant is {bound.on(packing.instance)}",
@@ -80,8 +102,6 @@ def _filled(packing: Instance, space: Space, channels: int) -> Instance:
     return candidate.instance(replace(space, channels=channels))
 
 
-def _witness(
-    question: HuntQuestion, space: Space, budget: Budget, start: Instance | None = None
-) -> Witness:
+def _witness(question: HuntQuestion, space: Space, budget: Budget, start: Instance) -> Witness:
     *_, witness = hunt(objective_of(question, space), budget, 0, start)
     return witness

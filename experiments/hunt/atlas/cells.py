@@ -27,16 +27,18 @@ class Construction:
     channels: int
     mu: int
     size: int
-    demands: str
+    demands: str | None = None  # for a family that has several kinds
 
     def instance(self) -> Instance:
-        return self.family(self.channels, self.mu, self.size, self.demands)
+        kind = [self.demands] if self.demands else []
+        return self.family(self.channels, self.mu, self.size, *kind)
 
     @property
     def command(self) -> str:
         """The command that writes the instance to witness.json."""
+        kind = f"demands={self.demands} " if self.demands else ""
         return (
-            f"mwfs generate generator={self.family.__name__} demands={self.demands} "
+            f"mwfs generate generator={self.family.__name__} {kind}"
             f"channels={self.channels} generator.mu={self.mu} generator.size={self.size} "
             "output=witness.json"
         )

@@ -2,6 +2,7 @@
 
 It writes atlas.csv, a witness for each cell, and a figure of the ratio against the size. A witness
 is the worst of the constructions, of a hunt, and of the file that the folder already holds.
+The threshold algorithms are in thresholds.csv.
 """
 
 import argparse
@@ -20,7 +21,7 @@ from typing import Any
 
 from experiments.execution.notices import show_notices
 from experiments.hunt import hunting
-from experiments.hunt.atlas import convergence
+from experiments.hunt.atlas import convergence, thresholds
 from experiments.hunt.atlas.cells import CELLS, AtlasCell
 from experiments.hunt.ties import ties_of
 from experiments.hunt.witness import Witness
@@ -47,7 +48,7 @@ class Source(StrEnum):
 
 
 @dataclass(frozen=True)
-class _Candidate:
+class _Entry:
     witness: Witness
     source: Source
     command: str = ""  # that makes it again
@@ -71,6 +72,7 @@ def main(argv: list[str]) -> int:
     show_notices()
     try:
         rows = build(options.folder, CELLS, options.seconds, options.workers, options.seed)
+        rows += build_thresholds(options.folder, options.workers)
     except (InputError, OSError) as error:
         _notices.error(str(error))
         return 2
@@ -100,6 +102,15 @@ def build(
     return rows
 
 
+def build_thresholds(folder: Path, workers: int) -> list[Row]:
+    """Write thresholds.csv, and return its rows."""
+    _notices.info("measuring the threshold algorithms")
+    with _mapping(workers) as mapped:
+        rows = list(mapped(thresholds.bracket, *zip(*thresholds.CELLS, strict=True)))
+    _write_table(folder / "thresholds.csv", rows)
+    return rows
+
+
 @contextmanager
 def _mapping(workers: int) -> Iterator[Callable[..., Iterator[Row]]]:
     if workers == 1:
@@ -114,15 +125,15 @@ def _mapping(workers: int) -> Iterator[Callable[..., Iterator[Row]]]:
 
 def _survey(cell: AtlasCell, seconds: float, folder: Path, seed: int) -> Row:
     """Find the cell's worst witness, save it, and describe it."""
-    candidates = [
-        _Candidate(cell.constructed(each), Source.CONSTRUCTION, each.command)
+    entries = [
+        _Entry(cell.constructed(each), Source.CONSTRUCTION, each.command)
         for each in cell.constructions()
     ]
     hunted = [_hunted(cell, seconds, seed)] if seconds else []
     file = folder / cell.file
-    candidates += hunted + _stored(cell, file, candidates)
+    entries += hunted + _stored(cell, file, entries)
     # Of equal witnesses this keeps the first, which a command can make again.
-    worst = max(candidates, key=lambda each: (each.witness.refutes, each.witness.ratio))
+    worst = max(entries, key=lambda each: (each.witness.refutes, each.witness.ratio))
     witness, bounds = worst.witness, cell.bounds
     if witness.mu > cell.mu:
         raise RuntimeError(f"the {worst.source} for {cell.name} has μ = {witness.mu}")
@@ -151,7 +162,7 @@ def _survey(cell: AtlasCell, seconds: float, folder: Path, seed: int) -> Row:
     }
 
 
-def _hunted(cell: AtlasCell, seconds: float, seed: int) -> _Candidate:
+def _hunted(cell: AtlasCell, seconds: float, seed: int) -> _Entry:
     calls, enough = max(1, round(seconds * _CALLS_PER_SECOND)), _NEAR_ENOUGH * cell.bounds.best
     witness = hunting.worst_case(cell.variant, cell.space, calls=calls, seed=seed, stop_at=enough)
     command = (
@@ -159,10 +170,10 @@ def _hunted(cell: AtlasCell, seconds: float, seed: int) -> _Candidate:
         f"requests={cell.space.requests} seed={seed} calls={calls} stop_at={enough!r} "
         "time_limit=86400"
     )
-    return _Candidate(witness, Source.HUNT, command)
+    return _Entry(witness, Source.HUNT, command)
 
 
-def _stored(cell: AtlasCell, file: Path, known: list[_Candidate]) -> list[_Candidate]:
+def _stored(cell: AtlasCell, file: Path, known: list[_Entry]) -> list[_Entry]:
     """The file's instance, replayed, unless it is known already or lies outside the cell."""
     if not file.exists():
         return []
@@ -173,7 +184,7 @@ def _stored(cell: AtlasCell, file: Path, known: list[_Candidate]) -> list[_Candi
     if not len(scoped) or measure_mu(scoped, cell.measure).upper > cell.mu:
         _notices.warning(f"{file} is not an instance of its cell, and is replaced")
         return []
-    return [_Candidate(cell.replay(instance), Source.STORED)]
+    return [_Entry(cell.replay(instance), Source.STORED)]
 
 
 def _progress(row: Row) -> str:

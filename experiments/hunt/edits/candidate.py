@@ -173,7 +173,7 @@ class Candidate:
         if space.is_geometric:
             _, first, nodes = np.unique(self.ends.ravel(), return_index=True, return_inverse=True)
             one_way = space.model is Model.UNIDIRECTIONAL
-            return Instance.from_positions(
+            instance = Instance.from_positions(
                 self.places.reshape(-1, 2)[first],
                 nodes.reshape(-1, 2)[links],
                 self.radii[links],
@@ -183,6 +183,7 @@ class Candidate:
                 interference=Model.UNIDIRECTIONAL if one_way else Model.BIDIRECTIONAL,
                 resolution=resolution,
             )
+            return instance.with_ordering("midpoint") if space.model is Model.MIDPOINT else instance
         # Assembled directly: `from_conflicts` would cost more than most algorithms do.
         indptr, indices, primary, inward, ends = _compress(self.arcs, self.ends, links)
         return Instance(

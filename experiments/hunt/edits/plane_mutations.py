@@ -46,7 +46,7 @@ def move_link(candidate: Candidate, round: Round) -> int:
 
 
 def change_radius(candidate: Candidate, round: Round) -> int | None:
-    if round.space.model is Model.UNIFORM:
+    if round.space.model.has_one_radius:
         return None
     random, radii = round.random, candidate.radii
     a, end = pick(candidate, random), random.choice((0, 1, slice(2)))
@@ -94,14 +94,14 @@ def randomise(candidate: Candidate, round: Round) -> None:
     """Lay each link near an earlier one."""
     random = round.random
     for a in range(len(candidate)):
-        if round.space.model is not Model.UNIFORM:
+        if not round.space.model.has_one_radius:
             candidate.radii[a] = log_uniform(random, 0.5, 2), log_uniform(random, 0.5, 2)
         _match_radii(candidate, round.space)
         _lay(candidate, round, a, random.randrange(max(a, 1)), share=random.random() < 0.25)
 
 
 def _match_radii(candidate: Candidate, space: Space) -> None:
-    if space.model is Model.UNIFORM:
+    if space.model.has_one_radius:
         candidate.radii[:] = candidate.radii[0, 0]
     elif space.model is not Model.BIDIRECTIONAL:
         candidate.radii[:, 1] = candidate.radii[:, 0]

@@ -26,12 +26,13 @@ _MARGIN = 0.001
 _STEPS_PER_LINK = 5_000
 # `links[a, end]` is (x, y, radius), and link 0 is the centre.
 _X, _Y, _RADIUS = range(3)
-_ONE_WAY, _TWO_RADII, _ONE_RADIUS, _UNIFORM = range(4)
+_ONE_WAY, _TWO_RADII, _ONE_RADIUS, _UNIFORM, _MIDPOINT = range(5)
 _MODELS = {
     Model.UNIDIRECTIONAL: _ONE_WAY,
     Model.BIDIRECTIONAL: _TWO_RADII,
     Model.SYMMETRIC: _ONE_RADIUS,
     Model.UNIFORM: _UNIFORM,
+    Model.MIDPOINT: _MIDPOINT,
 }
 
 
@@ -66,7 +67,7 @@ def _new_link(random: Random) -> Array:
 
 
 def _candidate(links: Array, objective: Objective, random: Random) -> Candidate:
-    """The centre comes last, as ties in §6's orderings go by position."""
+    """The centre comes last, as ties in the model's orderings go by position."""
     space: Space = objective.space
     candidate, links = Candidate.blank(len(links)), links[::-1]
     candidate.places, candidate.radii = links[..., :_RADIUS].copy(), links[..., _RADIUS].copy()
@@ -98,9 +99,11 @@ def _reach(links: Array, b: int, a: int, model: int, larger_only: bool) -> float
 
 @inlined_part
 def _lateness(links: Array, b: int, model: int) -> float:
-    """0 if b comes before the centre in §6's ordering."""
+    """0 if b comes before the centre in the model's ordering."""
     if model == _UNIFORM:
         late = min(links[0, 0, _X], links[0, 1, _X]) - min(links[b, 0, _X], links[b, 1, _X])
+    elif model == _MIDPOINT:
+        late = (links[0, 0, _X] + links[0, 1, _X] - links[b, 0, _X] - links[b, 1, _X]) / 2
     else:
         own = max(links[b, 0, _RADIUS], links[b, 1, _RADIUS])
         late = 1 - own / max(links[0, 0, _RADIUS], links[0, 1, _RADIUS])
@@ -183,7 +186,7 @@ def _anneal(
         # With one-way interference the centre stays at full length, which fixes §6's c.
         a = 1 + int(draws[0] * (k - 1)) if model == _ONE_WAY else int(draws[0] * k)
         kind, size = (
-            int(draws[1] * (8 if model == _UNIFORM else 12)),
+            int(draws[1] * (8 if model >= _UNIFORM else 12)),
             draws[2] * draws[2] * draws[2],
         )
         before, left = _penalty(links, a, model, by_arcs), 1 - step / steps

@@ -1,4 +1,4 @@
-"""Families of instances on which the paper's variants come near their bounds.
+"""Families of instances on which the local-ratio algorithms come near their bounds.
 
 Each is a generator for `mwfs run`, with λ, μ and a size. A request's id names its role:
 
@@ -11,8 +11,9 @@ docs/bounds.md has the proofs.
 """
 
 from experiments.instances.constructions.any_channels import bundles
+from experiments.instances.constructions.many_levels import levels
 from experiments.instances.constructions.one_channel import tournament
 from experiments.instances.constructions.ordering import star
 from experiments.instances.constructions.two_channels import ring
 
-__all__ = ["bundles", "ring", "star", "tournament"]
+__all__ = ["bundles", "levels", "ring", "star", "tournament"]

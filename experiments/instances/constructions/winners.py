@@ -26,10 +26,9 @@ def add_winners(
         count = clique * mu
         conflicts = [(i, j) for i, j in combinations(range(count), 2) if i // clique == j // clique]
     else:
-        # On a circle, any μ in a row share a channel. A window of λμ goes round once.
         count = 2 * channels * mu - 1
         demand = Fraction(channels * mu, count)
-        conflicts = [(i, j) for i, j in combinations(range(count), 2) if mu <= j - i <= count - mu]
+        conflicts = circle_conflicts(count, mu)
     winners = [
         builder.add(f"{centre}.winner{i}", demand, weight * channels, ends[i])
         if i < len(ends)
@@ -39,3 +38,8 @@ def add_winners(
     for i, j in conflicts:
         builder.point([winners[i]], [winners[j]])
     return winners
+
+
+def circle_conflicts(count: int, mu: int) -> list[tuple[int, int]]:
+    """Only μ in a row on a circle can share a channel. Each fits with a demand of λμ/count."""
+    return [(i, j) for i, j in combinations(range(count), 2) if mu <= j - i <= count - mu]

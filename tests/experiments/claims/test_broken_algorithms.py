@@ -12,12 +12,13 @@ import pytest
 import mwfs
 from experiments.claims import Verdict, claims_of, measured
 from experiments.claims.section_2 import inductivity, schedule_length
-from experiments.claims.statements import VARIANTS
+from experiments.claims.statements import THRESHOLD_ALGORITHMS, VARIANTS
 from experiments.plugins.catalogue import BUILT_IN
 from mwfs import Instance, Schedule
-from mwfs.model import orderings
+from mwfs.model import named_orderings, orderings
 from mwfs.paper import local_ratio
 from mwfs.paper.plain import Problem
+from mwfs.thresholds import bounds
 from tests.support.claims import (
     findings_on,
     hub_over_five_cycle,
@@ -100,6 +101,15 @@ def unsorted_ordering(patch):
     patch.setattr(orderings, "largest_first", lambda values: np.arange(len(values)))
 
 
+def unsorted_midpoints(patch):
+    patch.setitem(named_orderings.ORDERINGS, "midpoint", lambda given, seed: np.arange(len(given)))
+
+
+def one_threshold(patch):
+    patch.setattr(bounds, "FIRST_THRESHOLDS", [Fraction(1, 2)])
+    patch.setattr(bounds, "MOST_HALVINGS", 0)
+
+
 def two_secondary_neighbours():
     return Instance.from_conflicts(["0.9", "0.3"], 1, [(0, 1)], channels=2)
 
@@ -148,6 +158,7 @@ class Fault:
     apply: Callable
     instance: Callable[[], Instance]
     red: str  # exactly these claims
+    algorithms: tuple = VARIANTS
 
 
 _SECTION_2 = " ".join(
@@ -164,6 +175,7 @@ _HEAVY = (
     "section_7_unit_orientation section_7_one_channel_ordering section_7_one_channel_orientation "
     "sharper_heavy_orientation"
 )
+_THRESHOLDS = " ".join(g.claim for each in THRESHOLD_ALGORITHMS for g in each.guarantees)
 FAULTS = [
     Fault(printed_smallest_last, two_secondary_neighbours, "smallest_last"),
     Fault(printed_smallest_last, tournament_under_a_hub, "smallest_last inequality_1"),
@@ -189,17 +201,40 @@ FAULTS = [
     Fault(reversed_orientation, loud_link, "section_6_bidirectional_ilin"),
     Fault(reversed_orientation, lambda: loud_link("unidirectional"), "section_6_unidirectional"),
     Fault(unsorted_ordering, surrounded_link, "section_6_uniform"),
+    Fault(
+        unsorted_midpoints,
+        lambda: surrounded_link().with_ordering("midpoint"),
+        "midpoint_conjecture",
+        (),
+    ),
+    *(
+        Fault(apply, instance, red, THRESHOLD_ALGORITHMS)
+        for apply, instance, red in (
+            (phase_1_in_reverse, lambda: star(1), f"threshold_step_1 {_THRESHOLDS}"),
+            (
+                phase_1_in_reverse,
+                lambda: star("1/2"),
+                f"threshold_step_1 threshold_step_2 {_THRESHOLDS}",
+            ),
+            (
+                dropped_discount,
+                lambda: cheap_blockers(1),
+                f"threshold_step_3 threshold_step_4 {_THRESHOLDS}",
+            ),
+            (one_threshold, lambda: star("1/2", hub_first=False), "threshold_step_4"),
+        )
+    ),
 ]
 
 
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.apply.__name__)
 def test_a_fault_turns_exactly_its_claims_red(fault, monkeypatch):
-    sound = findings_on(fault.instance())
+    sound = findings_on(fault.instance(), fault.algorithms)
     assert not with_verdict(sound)
     assert not with_verdict(sound, Verdict.UNDECIDED)
     assert set(fault.red.split()) <= with_verdict(sound, Verdict.HOLDS)
     fault.apply(monkeypatch)
-    assert with_verdict(findings_on(fault.instance())) == set(fault.red.split())
+    assert with_verdict(findings_on(fault.instance(), fault.algorithms)) == set(fault.red.split())
 
 
 def test_every_claim_has_a_fault_that_turns_it_red():

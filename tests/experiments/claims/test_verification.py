@@ -94,7 +94,9 @@ def test_an_unmet_premise_is_not_applicable():
     findings = findings_on(Instance.from_conflicts(["3/4", 1], 1, [(0, 1)], channels=2))
     light = {"theorem_3_1", "theorem_3_4", "claim_3_2", "claim_3_3", "claim_3_5", "claim_3_6"}
     special = {name for name in findings if name.startswith(("section_6", "section_7"))}
-    assert with_verdict(findings, Verdict.NOT_APPLICABLE) == light | special
+    assert with_verdict(findings, Verdict.NOT_APPLICABLE) == light | special | {
+        "midpoint_conjecture"
+    }
 
 
 def test_a_row_has_the_tightest_bound_and_that_of_section_6():

@@ -7,7 +7,7 @@ import pytest
 
 import baselines
 import mwfs
-from experiments.hunt.atlas import cells, command, convergence
+from experiments.hunt.atlas import cells, command, convergence, thresholds
 from experiments.hunt.atlas.cells import CELLS, AtlasCell
 from experiments.hunt.ties import ties_of
 from experiments.instances import constructions
@@ -33,6 +33,7 @@ def constructed_by(command):
 def small(monkeypatch):
     monkeypatch.setattr(command, "_SAMPLES", 2)
     monkeypatch.setattr(cells, "_default_size", lambda family: 3)
+    monkeypatch.setattr(thresholds, "CELLS", thresholds.CELLS[:1])
 
 
 @pytest.fixture

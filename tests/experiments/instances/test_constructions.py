@@ -8,7 +8,8 @@ import pytest
 
 import baselines
 import mwfs
-from experiments.instances.constructions import bundles, ring, star, tournament
+from experiments.instances.constructions import bundles, levels, ring, star, tournament
+from experiments.instances.constructions.many_levels import winners_of_levels
 from mwfs import InputError, formats
 from mwfs.paper import plain
 from tests.support import brute_force
@@ -159,3 +160,19 @@ def test_the_command_line_knows_each_family_by_name(in_process, tmp_path, keys, 
     in_process("generate", *keys.split(), f"output={tmp_path / 'made.json'}")
     made, expected = formats.read_instance(tmp_path / "made.json"), family(*arguments)
     assert made.digest == expected.digest
+
+
+@pytest.mark.parametrize(
+    ("channels", "mu", "size", "ratio"),
+    # In the first, the demands 1/3, 2/5, 1/2 and 1 get 3/2, 1/6, 1/3 and 4/15 of μ.
+    [(1, 2, 7, 2 * (2 + 4 / 15)), (2, 1, 7, 1.5), (2, 8, 7, 2.69 * 8)],
+)
+def test_no_threshold_sees_past_the_hubs_of_levels(channels, mu, size, ratio):
+    instance = levels(channels, mu, size)
+    winners, found = winners_of_levels(instance), mwfs.threshold_ordering(instance)
+    mwfs.check(instance, winners)
+    assert mwfs.measure_mu(instance).upper == mu
+    assert winners.weight / found.weight == pytest.approx(ratio, 1e-3)
+    for threshold in set(instance.ticks.tolist()) - {instance.resolution}:
+        run = mwfs.local_ratio(instance, (instance.ticks <= threshold).nonzero()[0])
+        assert run.weight <= found.weight * (1 + 1e-5)
