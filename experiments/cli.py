@@ -11,7 +11,8 @@ from experiments.plugins.clashes import name_clash
 COMMANDS = {
     "run": "generate instances, solve, compare and write tables (Hydra)",
     "solve": "solve one instance with one algorithm",
-    "check": "check a solution file against an instance",
+    "check": "check a whole study again, or a solution file against an instance",
+    "pack": "write a study as an artifact that a referee can check",
     "generate": "write the instance that `run` would draw",
     "export": "write the slot MILP as .lp or .mps",
     "report": "rebuild tables, figures and the page from stored results",
@@ -20,7 +21,7 @@ COMMANDS = {
     "hunt": "search for an algorithm's worst instance (Hydra)",
     "benchmark": "measure speed and quality, beside other solvers",
 }
-_USE_CONF = ("run", "generate", "hunt", "benchmark")
+_USE_CONF = ("run", "generate", "hunt", "benchmark", "check", "pack")
 
 USAGE = """\
 usage: mwfs COMMAND [options]

@@ -34,7 +34,7 @@ LAYERS = [
     {"store"},
     {"reports"},
     {"sweep", "hunt", "benchmarks", "evaluation"},
-    {"commands", "configs", "cli", "__init__"},
+    {"commands", "configs", "artifact", "cli", "__init__"},
 ]
 
 

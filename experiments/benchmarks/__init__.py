@@ -21,6 +21,7 @@ TOPICS = {
     "plane": "hunts",
     "claims": "speed",
     "sweeps": "speed",
+    "artifact": "speed",
     "releases": "speed",
 }
 

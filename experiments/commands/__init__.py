@@ -20,7 +20,7 @@ class Parser(argparse.ArgumentParser):
 
     def read(self, argv: list[str]) -> argparse.Namespace:
         """As `parse_args`, but a misspelt option, or a key of `mwfs run`, is shown put right."""
-        options, unknown = self.parse_known_args(argv)
+        options, unknown = self.parse_known_intermixed_args(argv)
         if unknown:
             name, _, value = unknown[0].partition("=")
             flags = {flag.lstrip("-"): flag for flag in self._option_string_actions}

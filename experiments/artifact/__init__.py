@@ -1,0 +1,1 @@
+"""Checking a whole study again, and packing it for a referee."""
