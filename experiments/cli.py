@@ -19,6 +19,7 @@ COMMANDS = {
     "verify": "print the claims ledger of a study",
     "extract": "turn a row of a study back into its instance and solution files",
     "hunt": "search for an algorithm's worst instance (Hydra)",
+    "explain": "show why an algorithm chose what it did, beside the optimum",
     "benchmark": "measure speed and quality, beside other solvers",
 }
 _USE_CONF = ("run", "generate", "hunt", "benchmark", "check", "pack")
