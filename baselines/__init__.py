@@ -11,6 +11,7 @@ from baselines.optimum.feasibility.shortest import (
     shortest_schedule,
 )
 from baselines.optimum.solver import exact
+from baselines.orientations import least_ilin
 from baselines.slots.algorithms import slot_cpsat, slot_milp
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "confirm",
     "exact",
     "knapsack",
+    "least_ilin",
     "schedule_selection",
     "shortest_schedule",
     "slot_cpsat",

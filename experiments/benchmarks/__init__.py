@@ -15,6 +15,7 @@ TOPICS = {
     "confirmation": "solvers",
     "improved": "solvers",
     "scale": "speed",
+    "thresholds": "speed",
     "startup": "speed",
     "reading": "speed",
     "hunt": "hunts",
