@@ -34,7 +34,7 @@ LAYERS = [
     {"store"},
     {"reports"},
     {"sweep", "hunt", "benchmarks", "evaluation"},
-    {"commands", "configs", "artifact", "cli", "__init__"},
+    {"commands", "configs", "artifact", "api", "cli", "__init__"},
 ]
 
 
