@@ -268,6 +268,12 @@ COLUMNS = {
     "bound_section_6": Column(
         "float64", "§6 bound", "The bound at that constant", _of_findings("bound_section_6")
     ),
+    "expected_ratio": Column(
+        "float64",
+        "ratio to the mean weight",
+        "Under an expected claim, what `bound` limits: `opt_upper` over the seeds' mean weight",
+        _of_findings("expected_ratio"),
+    ),
     "verdict": Column(
         "str",
         "verdict",

@@ -12,6 +12,7 @@ import pandas as pd
 
 from experiments.claims.finding import FINDING_COLUMNS
 from experiments.store import tables
+from experiments.store.expected_claims import with_verdicts_over_seeds
 from experiments.store.index import FOLDER, Store
 from experiments.store.notes import announce_notes, lost_results
 from experiments.store.optima import StoredOptima
@@ -82,7 +83,7 @@ def _why_no_study(folder: Path) -> str:
 
 def study_in(store: Store, all_versions: bool = False) -> Study:
     selection = select_rows(store, all_versions)
-    judged = judged_rows(store, selection.rows)
+    judged = with_verdicts_over_seeds(judged_rows(store, selection.rows))
     optima = {each.instance.digest: each.optima for each in judged if each.optima}
     by_id = {each.id: each.row for each in judged}
 

@@ -64,6 +64,7 @@ def finish_sweep(plan: SweepPlan, store: Store, console: Console | None) -> tupl
     has_failures = _list_failures(plan, store)
     is_unfinished = any(task.missing_rows(store) for task in plan.tasks)
     is_violated = any(_has_violation(task, store) for task in plan.tasks)
+    is_violated |= _violates_expected_claim(study, plan, store)
     return study, int(has_failures or is_unfinished or is_violated or bool(study.wrong_bounds))
 
 
@@ -148,6 +149,21 @@ def _failures(task: Task, store: Store) -> Iterator[tuple[str, _Failure]]:
     for subject, (label, what) in subjects.items():
         if (verified := store.findings(subject)) and verified.failure:
             yield label, _Failure(f"the claims of {what}", RunStatus.ERROR, verified.failure)
+
+
+def _violates_expected_claim(study: Study, plan: SweepPlan, store: Store) -> bool:
+    """Such a verdict rests on all seeds in the folder, so no single record has it."""
+    rows = study.results
+    if rows.empty or rows["expected_ratio"].isna().all():
+        return False
+    rows = rows[rows["expected_ratio"].notna() & (rows["verdict"] == Verdict.VIOLATED)]
+    violated = set(zip(rows["instance"], rows["algorithm"], strict=True))
+    return any(
+        (instance.digest, call.algorithm) in violated
+        for task in plan.tasks
+        if (instance := task.instance(store))
+        for _, call in task.calls(instance)
+    )
 
 
 def _has_violation(task: Task, store: Store) -> bool:
