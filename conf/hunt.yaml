@@ -15,7 +15,7 @@ mu: null # the most allowed; null is 1
 measure: null # what mu is: blin or ilin; null follows the algorithm's bound
 requests: null # the most allowed; null is 8
 demand_class: null # mixed, light, heavy or unit; null is all that the algorithm runs on
-geometry: null # explicit, or move nodes: unidirectional, bidirectional, symmetric or uniform
+geometry: null # explicit, or move nodes: unidirectional, bidirectional, symmetric, uniform, midpoint
 radius_factor: null # in the plane, the least radius over its link's length; null is 1
 
 time_limit: 60 # seconds for one hunt

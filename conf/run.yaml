@@ -22,8 +22,8 @@ generator: # your own function instead of the four groups
   _target_: null
 suite: null # a kind of the crowded or saturated suite instead of the four groups
 instances: null # a folder or a wildcard of files instead of the four groups
-ordering: default # or reverse, random, weight, degeneracy, smallest_last
-orientation: default # or one of those, or ordering
+ordering: default # or reverse, random, weight, degeneracy, smallest_last, least_blin, midpoint
+orientation: default # or one of those but midpoint, or ordering
 
 algorithms: [default] # `default` is all but threshold_* and slot_milp, and the plug-ins'
 plugins: []
