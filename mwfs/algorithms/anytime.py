@@ -4,7 +4,7 @@ import logging
 import signal
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -44,13 +44,13 @@ class _OutOfTime(BaseException):
 
 
 class _Allowance:
-    """For one kind of work on yields: a quarter of a second, and a quarter of the run's own."""
+    """For one kind of work on yields: a quarter of a second, and a tenth of the run's own."""
 
     def __init__(self) -> None:
         self.spent = 0.0
 
     def is_left(self, own_seconds: float) -> bool:
-        return self.spent < (1 + own_seconds) / 4
+        return self.spent < 0.25 + own_seconds / 10
 
 
 class AnytimeRun:
@@ -80,7 +80,7 @@ class AnytimeRun:
         self._routine, self._doubtful = _Allowance(), _Allowance()
         with self._off_the_record():
             units, self._scale = instance.weight_units
-            self._units = units.tolist()
+            self._units, self._everyone = units.tolist(), set(range(len(instance)))
         self._table: Timetable | None = None
         self._held: set[int] = set()
 
@@ -204,22 +204,21 @@ class AnytimeRun:
             return
         self._last, units = members, sum(map(self._units.__getitem__, chosen))
         if units > self._best_units:
-            self._improve(chosen if self._hold(chosen) else self._schedule(chosen), units, seconds)
-        elif not members <= self._held:
-            self._best = self._best_solution()
-            if not self._hold(chosen) and self._has_time_for_doubt(seconds):
-                with self._charged_to(self._doubtful):
-                    self._schedule(chosen)
+            fits = self._hold(chosen, members)
+            self._improve(chosen if fits else self._schedule(chosen), units, seconds)
+            return
+        self._best = self._best_solution()
+        if not self._hold(chosen, members) and self._has_time_for_doubt(seconds):
+            with self._charged_to(self._doubtful):
+                self._schedule(chosen)
 
     def _members(self, chosen: list[Any]) -> set[int]:
         """The checker says what is wrong with a selection, but is too slow to see every one."""
-        with suppress(TypeError):
-            members = set(chosen)
-            if len(members) == len(chosen) and all(
-                (type(a) is int or isinstance(a, np.integer)) and 0 <= a < len(self._units)
-                for a in members - self._held
-            ):
-                return members
+        are_whole = all(
+            kind is int or issubclass(kind, np.integer) for kind in set(map(type, chosen))
+        )
+        if are_whole and len(members := set(chosen)) == len(chosen) and members <= self._everyone:
+            return members
         return set(check_selection(self._instance, chosen).tolist())
 
     def _has_time_for_doubt(self, seconds: float) -> bool:
@@ -227,15 +226,17 @@ class AnytimeRun:
         self._unchecked += not has_time
         return has_time
 
-    def _hold(self, chosen: list[int]) -> bool:
+    def _hold(self, chosen: list[int], members: set[int]) -> bool:
         """Move the timetable to this selection, as far as it fits."""
         if self._table is None:
             self._table = Timetable(self._instance)
         table, held = self._table, self._held
-        for a in held.difference(chosen):
+        for a in held - members:
             table.remove(a)
             held.remove(a)
-        for a in [a for a in chosen if a not in held]:
+        new = members - held
+        # The order decides what fits.
+        for a in new if len(new) < 2 else [a for a in chosen if a in new]:
             if not table.add(a):
                 return False
             held.add(a)
@@ -250,7 +251,7 @@ class AnytimeRun:
     def _best_solution(self) -> Solution:
         if isinstance(self._best, Solution):
             return self._best
-        if not self._hold(self._best):
+        if not self._hold(self._best, set(self._best)):
             return self._schedule(self._best)
         assert self._table is not None
         return self._table.solution()
