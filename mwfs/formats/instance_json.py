@@ -38,8 +38,8 @@ _EXPLICIT = Interference.name
 
 def is_instance(document: dict[str, Any]) -> bool:
     """Whether a JSON object is meant as an instance file, however faulty."""
-    if "format" in document and str(document["format"]).startswith("mwfs-"):
-        return str(document["format"]).startswith("mwfs-instance")
+    if (named := str(document.get("format")).lower()).startswith("mwfs-"):
+        return named.startswith("mwfs-instance")
     return any(isinstance(document.get(key), list | dict) for key in ("requests", "conflicts"))
 
 

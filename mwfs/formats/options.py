@@ -26,6 +26,23 @@ Spelling = Callable[[str, str | None], str]
 T = TypeVar("T")
 
 
+class Format(StrEnum):
+    INSTANCE = "instance"
+    EDGES = "edges"  # a table of links, or an edge list
+    NODES = "nodes"  # a table of nodes
+    MATRIX = "matrix"
+    GRAPHML = "graphml"
+    GML = "gml"
+    NODE_LINK = "node_link"
+    NETJSON = "netjson"
+    MESHVIEWER = "meshviewer"
+    GEOJSON = "geojson"
+    TSPLIB = "tsplib"
+    DIMACS = "dimacs"
+    METIS = "metis"
+    MATRIX_MARKET = "matrix_market"
+
+
 class GraphReading(StrEnum):
     LINKS = "links"  # each edge is a request
     CONFLICTS = "conflicts"  # each vertex is a request, and each edge a conflict
@@ -48,7 +65,7 @@ def _settle_choices(options: Any) -> None:
     for each in fields(options):
         value = getattr(options, each.name)
         if value is not None and "choices" in each.metadata:
-            value = value.strip().lower() if isinstance(value, str) else value
+            value = value.strip().lower().replace("-", "_") if isinstance(value, str) else value
             check_choice(each.name, value, each.metadata["choices"])
             setattr(options, each.name, value)
 
@@ -78,6 +95,16 @@ class ReadOptions:
     )
     link_type: str | None = _option(
         str, "TYPE", "keep only a graph file's links of this type, such as wifi", files_only=True
+    )
+    format: str | None = _option(
+        str,
+        "NAME",
+        f"what the file is, so that nothing is guessed: {', '.join(Format)}",
+        choices=Format,
+        files_only=True,
+    )
+    join_by: str | None = _option(
+        str, "KEY", "the column or attribute by which links name the nodes, where two could be"
     )
 
     def __post_init__(self) -> None:
@@ -209,6 +236,10 @@ def option(name: str, value: str | None = None) -> str:
         return spelling(name, value or placeholder or None)
     flag = "--" + name.replace("_", "-")
     return flag if value is None else f"{flag} {shlex.quote(value)}"
+
+
+def format_advice() -> str:
+    return f"If it is another kind of file, name that with {option('format', 'NAME')}"
 
 
 @contextmanager

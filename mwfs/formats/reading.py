@@ -4,30 +4,24 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from mwfs import limits
 from mwfs.errors import InputError
 from mwfs.formats.decoding.files import PathLike, notices, reading
 from mwfs.formats.decoding.input_file import InputFile
-from mwfs.formats.decoding.json_text import SOLUTION_FORMAT, load_json
-from mwfs.formats.decoding.unsupported import NotANetwork, no_network, other_format
 from mwfs.formats.graphs.as_network import network_from_graph, nodes_of_graph
 from mwfs.formats.graphs.conflict_table import graph_from_table
 from mwfs.formats.graphs.dimacs import FORMAT as DIMACS
-from mwfs.formats.graphs.geojson import is_geojson, parse_geojson
 from mwfs.formats.graphs.graph_file import GraphFile
-from mwfs.formats.graphs.matrices import adjacency_matrix
-from mwfs.formats.graphs.node_link import is_node_link, parse_node_link
-from mwfs.formats.instance_json import is_instance, network_from_document, network_from_json
+from mwfs.formats.instance_json import network_from_json
 from mwfs.formats.network.assembly import (
     assemble,
     notice_short_radii,
     users_instance,
 )
-from mwfs.formats.network.links import notice_alike
 from mwfs.formats.network.nodes import NodeList
 from mwfs.formats.options import (
     OPTIONS,
     Coordinates,
+    Format,
     GraphReading,
     InstanceOptions,
     ReadOptions,
@@ -35,26 +29,24 @@ from mwfs.formats.options import (
     split_options,
     taking_options,
 )
+from mwfs.formats.recognition import advising_format, content_of
 from mwfs.formats.tables.column_names import TableKind
-from mwfs.formats.tables.input_table import several
+from mwfs.formats.tables.guessed_columns import with_header
 from mwfs.formats.tables.link_tables import network_from_tables, nodes_from_table, with_roles
 from mwfs.formats.tables.raw_table import RawTable
 from mwfs.model.instance import Instance
 from mwfs.model.network import Network
 
+_TABLES: dict[str | None, list[TableKind]] = {
+    Format.EDGES: [TableKind.LINKS],
+    Format.NODES: [TableKind.NODES],
+}
 _STATED = {"links": "endpoints", "demands": "ticks"} | {
     name: name
     for name in (
         *("positions", "radii", "interference", "conflicts"),
         *("weights", "channels", "ordering", "orientation"),
     )
-}
-_OTHER_JSON_GRAPHS = {
-    "adjacency": "NetworkX's adjacency JSON",
-    "elements": "Cytoscape JSON",
-    "arcs": "TopoJSON",
-    "batadv": "a Freifunk graph.json, without positions",
-    "nodes": 'JSON with "nodes", but neither "links" nor "requests"',
 }
 
 
@@ -69,7 +61,7 @@ def read_instance(path: PathLike, nodes: PathLike | None = None, **options: Any)
     ----------
     path : path
         An instance file, a table of links or of nodes, or a graph file. Its content decides how
-        it is read, and it may be packed with gzip, bzip2 or xz.
+        it is read, unless `format` does. It may be packed with gzip, bzip2 or xz.
     nodes : path, optional
         The positions of the nodes: a table, or a graph file that has them.
     **options
@@ -98,9 +90,8 @@ def read_instance(path: PathLike, nodes: PathLike | None = None, **options: Any)
     (3, Fraction(1, 3), [1])
     """
     how, added = split_options(options)
-    needs_positions = not (model := added.model) or model.is_geometric
     with reading(path):
-        return users_instance(_read(path, nodes, how, needs_positions), added, str(path))
+        return users_instance(_read(path, nodes, how, added), added, str(path))
 
 
 def read_network(path: PathLike | None, nodes: PathLike | None = None, **options: Any) -> Network:
@@ -110,7 +101,7 @@ def read_network(path: PathLike | None, nodes: PathLike | None = None, **options
     file may be None. A file that holds no network at all raises `NotANetwork`.
     """
     with reading(path or nodes):
-        network = _read(path, nodes, ReadOptions(**options))
+        network = _read(path, nodes, ReadOptions(**options), InstanceOptions())
     notice_short_radii(network, str(path or nodes))
     return network
 
@@ -142,12 +133,9 @@ def instance_from_json(text: str, source: str = "the instance") -> Instance:
 
 
 def _read(
-    path: PathLike | None,
-    nodes: PathLike | None,
-    options: ReadOptions,
-    needs_positions: bool = True,
+    path: PathLike | None, nodes: PathLike | None, options: ReadOptions, added: InstanceOptions
 ) -> Network:
-    kinds = [TableKind.LINKS, TableKind.NODES]
+    kinds = _TABLES.get(options.format, [TableKind.LINKS, TableKind.NODES])
     if path is None or (nodes is not None and os.path.realpath(path) == os.path.realpath(nodes)):
         if nodes is None:
             raise InputError("a network needs a file of links, a file of nodes, or both")
@@ -156,59 +144,25 @@ def _read(
             kinds = [TableKind.NODES]
     else:
         file = InputFile(path, options.encoding)
-    content = _content(file, options, kinds)
+    content = content_of(file, options, kinds)
     _notice_unused(content, file.source, options)
-    has_links = nodes or (isinstance(content, GraphFile) and content.edges is not None)
-    if has_links and not (needs_positions or options.coordinates or options.skip_unlocated):
-        options = replace(options, coordinates=Coordinates.NONE)
-    if isinstance(content, RawTable):
-        return _from_table(content, file, nodes, kinds, options)
-    takes_nodes = isinstance(content, GraphFile) and content.edges is not None
-    if isinstance(content, GraphFile) and takes_nodes:
+    has_edges = isinstance(content, GraphFile) and content.edges is not None
+    takes_nodes = isinstance(content, RawTable) and TableKind.LINKS in kinds
+    if isinstance(content, GraphFile) and has_edges:
         takes_nodes = (options.graph or content.usual_reading) == GraphReading.LINKS
     if nodes is not None and not takes_nodes:
         raise InputError(f"{path} is not read as links, so it takes no nodes from {nodes}")
+    needs_positions = not (model := added.model) or model.is_geometric
+    if (nodes or has_edges) and not (
+        needs_positions or options.coordinates or options.skip_unlocated
+    ):
+        options = replace(options, coordinates=Coordinates.NONE)
+    if isinstance(content, RawTable):
+        expects_positions = added.resizes or added.link_length is not None
+        return _from_table(content, file, nodes, kinds, options, expects_positions)
     if isinstance(content, Network):
         return content
     return network_from_graph(content, options, _node_list(nodes, options) if nodes else None)
-
-
-def _content(
-    file: InputFile, options: ReadOptions, kinds: list[TableKind]
-) -> Network | GraphFile | RawTable:
-    if parse := file.graph_parser():
-        return parse(file.text, file.source, options)
-    if file.is_json:
-        return _from_json(file, options)
-    raw = file.raw_table(*kinds)
-    return (adjacency_matrix(raw, options) if TableKind.LINKS in kinds else None) or raw
-
-
-def _from_json(file: InputFile, options: ReadOptions) -> Network | GraphFile:
-    source, text, file.text = file.source, file.text, ""
-    if options.graph != GraphReading.CONFLICTS:
-        limits.refuse_above(text.count('"source":'), limits.MAX_REQUESTS, f"requests in {source}")
-    document = load_json(text, source)
-    del text
-    if not isinstance(document, dict):
-        raise no_network(source, "JSON of another kind (it must hold one JSON object)")
-    if is_instance(document):
-        network = network_from_document(document, source, options.coordinates)
-        if network.positions is None:
-            notice_alike(network.node_ids or (), source)
-        return network
-    if is_geojson(document):
-        return parse_geojson(document, source)
-    if is_node_link(document):
-        return parse_node_link(document, source)
-    if document.get("format") == SOLUTION_FORMAT:
-        raise NotANetwork(
-            f"{source} is a solution ({SOLUTION_FORMAT}), where an instance is needed"
-        )
-    for key, name in _OTHER_JSON_GRAPHS.items():
-        if isinstance(document.get(key), list | dict):
-            raise other_format(source, name)
-    raise no_network(source, f"JSON of another kind (with the keys {several(list(document))})")
 
 
 def _from_table(
@@ -217,10 +171,12 @@ def _from_table(
     nodes: PathLike | None,
     kinds: list[TableKind],
     options: ReadOptions,
+    expects_positions: bool,
 ) -> Network:
-    if options.graph == GraphReading.CONFLICTS:
+    if options.graph == GraphReading.CONFLICTS and options.format != Format.NODES:
         listed = InputFile(nodes, options.encoding).raw_table(TableKind.NODES) if nodes else None
-        graph = graph_from_table(with_roles(raw, TableKind.LINKS), listed, options)
+        with advising_format(raw.is_guess):
+            graph = graph_from_table(with_roles(raw, TableKind.LINKS), listed, options)
         return network_from_graph(graph, options, None)
     if kinds == [TableKind.NODES]:
         return network_from_tables(None, nodes_from_table(raw, options), options)
@@ -228,11 +184,17 @@ def _from_table(
     if places is None and file.book and raw.kind != TableKind.NODES:
         sheet = file.book.sheet(TableKind.NODES)
         places = None if sheet is None else nodes_from_table(sheet, options)
-    return network_from_tables(raw, places, options)
+    with advising_format(raw.is_guess):
+        if places is None:
+            raw = with_header(raw, kinds, options, expects_positions=expects_positions)
+        if raw.kind == TableKind.NODES and TableKind.NODES in kinds and places is None:
+            return network_from_tables(None, nodes_from_table(raw, options), options)
+        return network_from_tables(raw, places, options)
 
 
 def _node_list(path: PathLike, options: ReadOptions) -> NodeList:
-    content = _content(InputFile(path, options.encoding), options, [TableKind.NODES])
+    file = InputFile(path, options.encoding)
+    content = content_of(file, replace(options, format=None), [TableKind.NODES])
     if isinstance(content, Network):
         raise InputError(f"{path} is an instance file, but nodes come from a table, such as id,x,y")
     if isinstance(content, GraphFile):

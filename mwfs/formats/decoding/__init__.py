@@ -1,1 +1,1 @@
-"""From the bytes of a file to text of a known kind."""
+"""From the bytes of a file to its text or its JSON, and the refusal of what is not read."""

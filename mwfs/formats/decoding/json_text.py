@@ -1,6 +1,7 @@
 """JSON with exact numbers and bounded nesting, and its lists of objects as tables."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from mwfs import limits
 from mwfs.errors import InputError
 from mwfs.formats.decoding.files import notices
+from mwfs.formats.decoding.unsupported import other_format
 from mwfs.formats.tables.input_table import Cells, InputTable, several, shown
 
 INSTANCE_FORMAT = "mwfs-instance/1"
@@ -19,6 +21,13 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _STEP = np.zeros(256, np.int8)
 _STEP[list(b"[{")], _STEP[list(b"]}")] = 1, -1
 _BLOCK = 1 << 22
+_KEYS = {
+    *("format", "channels", "interference", "radius", "nodes", "requests", "conflicts"),
+    *("ordering", "orientation", "id", "source", "target", "demand", "weight", "x", "y", "z"),
+    *("latitude", "longitude", "links", "edges", "from", "to", "node_id", "directed", "graph"),
+    *("type", "features", "geometry", "geometries", "coordinates", "properties", "crs", "name"),
+    *("location", "local_addresses", "collection"),
+}
 
 quoted = json.encoder.encode_basestring_ascii
 
@@ -44,6 +53,11 @@ def load_json(text: str, source: str) -> Any:
             object_pairs_hook=without_repeats,
         )
     except json.JSONDecodeError as error:
+        if error.msg == "Extra data" and re.compile(r"\n[^\]},]").match(text, error.pos - 1):
+            kind = (
+                f"JSON with other text from line {error.lineno} on, like JSON Lines or a K7 trace"
+            )
+            raise other_format(source, kind) from None
         near = text[max(0, error.pos - 15) : error.pos + 15]
         raise InputError(
             f"{source}, line {error.lineno}, column {error.colno}: not valid JSON near {near!r}: "
@@ -51,11 +65,29 @@ def load_json(text: str, source: str) -> Any:
         ) from None
 
 
+def in_lower_case(document: dict[str, Any]) -> dict[str, Any]:
+    """With the formats' own keys in lower case, if the top or a list's first item has another."""
+    firsts = (value[0] for value in document.values() if isinstance(value, list) and value)
+    objects = [each for each in (document, *firsts) if isinstance(each, dict)]
+    is_usual = all(_lowered(key, each) == key for each in objects for key in each)
+    return document if is_usual else _all_lowered(document)
+
+
+def _lowered(key: str, within: dict[str, Any]) -> str:
+    return key.lower() if key.lower() in _KEYS and key.lower() not in within else key
+
+
+def _all_lowered(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {_lowered(key, value): _all_lowered(each) for key, each in value.items()}
+    return list(map(_all_lowered, value)) if isinstance(value, list) else value
+
+
 def of_format(document: Any, source: str, expected: str) -> dict[str, Any]:
     """The document, if it is an object with this "format" or with none."""
     if not isinstance(document, dict):
         raise InputError(f'{source} must hold one JSON object, with "format": "{expected}"')
-    if (found := document.get("format", expected)) != expected:
+    if str(found := document.get("format", expected)).lower() != expected:
         raise InputError(f"{source} has the format {shown(found)}, where {expected!r} is needed")
     return document
 

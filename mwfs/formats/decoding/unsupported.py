@@ -65,6 +65,11 @@ _TEXT_OTHERS = {
     r"(?i:m(?:ax|in)imi[sz]e$)|ROWS\nN +\S+$": "a linear program",
     r"\\(?:documentclass|begin\{\w+\*?\})": "LaTeX",
 }
+_SUFFIXES = {
+    ".lgl": "an LGL graph (`# node`, then its neighbours)",
+    ".adjlist": "an adjacency list (each node, then its neighbours)",
+}
+_LGL = re.compile(r"# \S+\n(?:# \S+\n|[^\s#,;|]+(?: [\d.eE+-]+)?\n)*+")
 _SETTING = re.compile(
     r"[ \t]*(?:- +)?(?:[\w.*\[\]-]+(?::(?: |$)| *= *\S)|\[[\w .-]+\]$)|[ \t]*- \w"
 )
@@ -91,7 +96,7 @@ def refuse_binary(data: bytes, source: str) -> None:
                 raise error(f"{source} is {kind}")
 
 
-def refuse_text(head: str, source: str) -> None:
+def refuse_text(head: str, suffix: str, source: str) -> None:
     """Refuse a text whose beginning, `head`, shows a known format that is not read."""
     lines = [line.strip() for line in head.split("\n")]
     text = "\n".join(filter(None, lines))
@@ -99,8 +104,18 @@ def refuse_text(head: str, source: str) -> None:
         for pattern, name in kinds.items():
             if re.search(f"^(?:{pattern})", text, re.MULTILINE):
                 raise refusal(source, name)
+    if suffix in _SUFFIXES or _is_lgl(text):
+        raise other_format(source, _SUFFIXES.get(suffix, _SUFFIXES[".lgl"]))
     if _is_inet(text):
         raise other_format(source, "an Inet topology (two counts, then nodes, then links)")
+
+
+def _is_lgl(text: str) -> bool:
+    """Its `# node` lines look like comments, and the weights below them like nodes."""
+    if not _LGL.fullmatch("\n".join(text.split("\n")[:100]) + "\n"):
+        return False
+    marked, listed = (re.findall(rf"^{mark}([^#\s]+)", text, re.M) for mark in ("# ", ""))
+    return all(map(str.isdecimal, marked)) or not all(map(str.isdecimal, listed))
 
 
 def _is_inet(text: str) -> bool:

@@ -1,1 +1,1 @@
-"""Graph files and NetworkX graphs: a parser for each format, and one way from them to a network."""
+"""Graph files: a parser for each format, and one way from them to a network."""

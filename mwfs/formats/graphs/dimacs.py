@@ -8,7 +8,7 @@ import numpy as np
 from mwfs import limits
 from mwfs.arrays import Array
 from mwfs.errors import InputError
-from mwfs.formats.graphs.graph_file import GraphFile, numbered_nodes, pair_keys
+from mwfs.formats.graphs.graph_file import GraphFile, pair_keys
 from mwfs.formats.options import GraphReading, ReadOptions, option
 from mwfs.formats.tables import cells
 from mwfs.formats.tables.input_table import InputTable, refuse_faults, shown, skip_advice
@@ -46,8 +46,7 @@ def parse_dimacs(text: str, source: str, options: ReadOptions) -> GraphFile:
     numbers = _NOT_AN_EDGE.sub("", text).lower().replace("e", " ")
     edges = np.fromstring(numbers, np.int64, sep=" ").reshape(-1, 2)
     sound = _check_edges(table, edges, np.flatnonzero(is_edge), vertices)
-    graph = GraphFile(source, FORMAT, numbered_nodes(vertices), None)
-    graph.usual_reading = GraphReading.CONFLICTS
+    graph = GraphFile.numbered(source, FORMAT, vertices, None)
     data_lines = len(edges) + len(others)
     _add_weights(graph, table, _without_geometry(graph, others))
     if table.fault_count > max(1, data_lines // 2):

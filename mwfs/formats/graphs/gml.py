@@ -11,7 +11,8 @@ from collections.abc import Iterator
 
 from mwfs import limits
 from mwfs.errors import InputError
-from mwfs.formats.graphs.graph_file import Attributes, GraphFile, at_line, edges_between
+from mwfs.formats.graphs.drawings import leave_out_frames, name_by_labels
+from mwfs.formats.graphs.graph_file import Attributes, GraphFile, at_line
 from mwfs.formats.options import ReadOptions
 from mwfs.formats.tables.input_table import Cells, shown
 from mwfs.wording import counted
@@ -27,19 +28,21 @@ _ENTITY = re.compile(r"&(?:#\d{1,7}|#x[0-9a-fA-F]{1,6}|\w{1,30});")
 
 
 def is_gml(head: str) -> bool:
-    return bool(_GRAPH.search(head))
+    lower = head.lower()
+    return bool(_GRAPH.search(head) or (_GRAPH.search(lower) and re.search(r"\bnode\s*\[", lower)))
 
 
 def parse_gml(text: str, source: str, options: ReadOptions) -> GraphFile:
     attributes = {"node": Attributes(), "edge": Attributes()}
     counts: Counter[str] = Counter()
-    is_directed = False
+    graph = GraphFile(source, "GML")
     for path, key, value in _items(text, source):
         if path[:1] != ["graph"]:
             counts["graph"] += not path and key == "graph" and value is None
         elif len(path) == 1:
             counts[key] += key in attributes and value is None
-            is_directed |= key == "directed" and value == "1"
+            graph.is_directed |= key == "directed" and value == "1"
+            graph.crs = value if key == "crs" else graph.crs
         elif path[1] in attributes and value is not None and len(path) <= _DEEPEST_ATTRIBUTE:
             name = ".".join([*path[2:], key])
             attributes[path[1]].add(counts[path[1]] - 1, name, value)
@@ -49,26 +52,24 @@ def parse_gml(text: str, source: str, options: ReadOptions) -> GraphFile:
     def taken(kind: str, key: str) -> Cells:
         return list(map(attributes[kind].values.pop(key, {}).get, range(counts[kind])))
 
-    ids = taken("node", "id")
-    edges = edges_between(ids, taken("edge", "source"), taken("edge", "target"), source)
-    names, remarks = _names(list(map(str, ids)), attributes["node"].values.get("label", {}))
-    return GraphFile(
-        source,
-        "GML",
-        names,
-        edges,
-        attributes["node"],
-        attributes["edge"],
-        is_directed=is_directed,
-        remarks=remarks,
-    )
+    # A node without an id has no edges.
+    ids = [name or f"node {u + 1}" for u, name in enumerate(taken("node", "id"))]
+    graph.connect(ids, taken("edge", "source"), taken("edge", "target"))
+    graph.node_attributes, graph.edge_attributes = attributes["node"], attributes["edge"]
+    groups = graph.node_attributes.values.pop("isGroup", {})
+    leave_out_frames(graph, [u for u, flag in groups.items() if flag == "1"], options)
+    name_by_labels(graph, graph.node_attributes.values.get("label", {}))
+    return graph
 
 
 def _items(text: str, source: str) -> Iterator[tuple[list[str], str, str | None]]:
     """Each key, with the keys of the lists that it is in, and its value: None if it is a list."""
     path: list[str] = []
+    # Keys differ by case, unless even `graph` is written in another.
+    is_lower = bool(_GRAPH.search(text))
     for item in _ITEM.finditer(text):
         key, opens, quoted, plain, closes, stray = item.groups()
+        key = key if is_lower or not key else key.lower()
         if opens:
             yield path, key[:100], None
             path.append(key[:100])
@@ -85,20 +86,3 @@ def _items(text: str, source: str) -> Iterator[tuple[list[str], str, str | None]
             raise at_line(source, text, item.end(), problem)
     if path:
         raise InputError(f"{source} ends inside the GML list {shown(path[-1])}: is it cut short?")
-
-
-def _names(ids: list[str], labels: dict[int, str]) -> tuple[list[str], list[str]]:
-    """Nodes are named by their labels. One that is repeated is followed by the node's id."""
-    uses = Counter(labels.values())
-    names = [
-        name if u not in labels else labels[u] if uses[labels[u]] == 1 else f"{labels[u]} ({name})"
-        for u, name in enumerate(ids)
-    ]
-    if len(set(names)) < len(names):
-        return ids, ["Nodes are named by their ids, because their labels do not tell them apart"]
-    repeated = next((u for u, label in labels.items() if uses[label] > 1), None)
-    if repeated is None:
-        return names, []
-    return names, [
-        f"Nodes that share a label stay apart, with names such as {shown(names[repeated])}"
-    ]

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import chain
 
 import numpy as np
 
@@ -41,6 +40,22 @@ class Attributes:
     def set_all(self, name: str, values: Sequence[object]) -> None:
         self.values[name] = dict(enumerate(map(str, values)))
 
+    def column(self, name: str, count: int) -> Cells:
+        known, default = self.values.get(name, {}), self.defaults.get(name, "")
+        return [
+            known.get(position, "").strip() or default.strip() or None for position in range(count)
+        ]
+
+    def subset(self, kept: Array) -> "Attributes":
+        """Those of the flagged positions, renumbered."""
+        if kept.all():
+            return self
+        places = np.where(kept, kept.cumsum() - 1, -1).tolist()
+        made = Attributes(defaults=self.defaults)
+        for name, known in self.values.items():
+            made.values[name] = {places[i]: value for i, value in known.items() if places[i] >= 0}
+        return made
+
 
 @dataclass(eq=False)
 class GraphFile:
@@ -48,45 +63,58 @@ class GraphFile:
 
     source: str
     format: str
-    nodes: list[str]
-    edges: Array | None  # pairs of positions among the nodes, or None for nodes alone
+    nodes: list[str] = field(default_factory=list)
+    edges: Array | None = None  # pairs of positions in `nodes + unlisted`; None for nodes alone
     node_attributes: Attributes = field(default_factory=Attributes)
     edge_attributes: Attributes = field(default_factory=Attributes)
     usual_reading: GraphReading = GraphReading.LINKS
     coordinates: str | None = None  # what the format says that x and y are
+    crs: str | None = None  # the coordinate system that the file names
     is_directed: bool = False
     remarks: list[str] = field(default_factory=list)  # sentences for the notice on how it was read
+    # What its nodes' names are: "from1" for a mere numbering, "heading" for those of a matrix.
+    named_by: str = "id"
+    unlisted: list[str | None] = field(default_factory=list)  # ends of edges that are no node
 
+    @classmethod
+    def numbered(cls, source: str, format: str, count: int, edges: Array | None) -> "GraphFile":
+        """A conflict graph whose vertices are 1 to `count`."""
+        nodes = list(map(str, range(1, count + 1)))
+        return cls(
+            source, format, nodes, edges, usual_reading=GraphReading.CONFLICTS, named_by="from1"
+        )
 
-def numbered_nodes(count: int) -> list[str]:
-    return list(map(str, range(1, count + 1)))
+    def connect(self, ids: Cells, sources: Cells, targets: Cells) -> None:
+        """Set the nodes, which must be distinct, and the edges between these names."""
+        limits.refuse_above(len(ids), 2 * limits.MAX_REQUESTS, f"nodes in {self.source}")
+        listed = InputTable(self.source, range(1, len(ids) + 1), {"id": ids}, "node number {}")
+        positions = cells.numbered(cells.unique_ids(listed, "node"))
+        refuse_faults([listed])
+        self.nodes = list(map(str, ids))
+        self.edges = np.column_stack([cells.look_up(end, positions) for end in (sources, targets)])
+        # An edge with such an end is refused only if it is kept.
+        for row, end in np.argwhere(self.edges < 0).tolist():
+            name = (sources, targets)[end][row]
+            key = name or end
+            if key not in positions:
+                positions[key] = len(positions)
+                self.unlisted.append(name)
+            self.edges[row, end] = positions[key]
 
+    def refuse_unlisted(self, kept: Array | bool = True, advice: str = "") -> None:
+        """Refuse the kept edges that have an end which is no node."""
+        edges, count = self.edges, len(self.nodes)
+        assert edges is not None
+        table = InputTable(self.source, range(1, len(edges) + 1), place="edge number {}")
 
-def edges_between(nodes: Cells, sources: Cells, targets: Cells, source: str) -> Array:
-    """Edges by position, from the names of their ends. Each must be one of the distinct `nodes`."""
-    limits.refuse_above(len(nodes), 2 * limits.MAX_REQUESTS, f"nodes in {source}")
-    listed = InputTable(source, range(1, len(nodes) + 1), {"id": nodes}, place="node number {}")
-    positions = cells.numbered(cells.unique_ids(listed, "node"))
-    ends = {"source": sources, "target": targets}
-    table = InputTable(source, range(1, len(sources) + 1), ends, place="edge number {}")
-    found = [cells.look_up(cells.filled(table, end, "a node's id"), positions) for end in ends]
-    for (end, names), column in zip(ends.items(), found, strict=True):
-        _fault_unknown(table, end, names, column)
-    refuse_faults([listed, table])
-    return np.column_stack(found)
+        def describe(row: int) -> str:
+            end = int(edges[row, 0] < count)
+            name = self.unlisted[edges[row, end] - count]
+            found = "is empty or missing" if name is None else f"{shown(name)} is an unknown node"
+            return f"the {('source', 'target')[end]} {found}: it must be a node's id"
 
-
-def _fault_unknown(table: InputTable, end: str, names: Cells, found: Array) -> None:
-    table.fault(
-        (row for row in np.flatnonzero(found < 0).tolist() if names[row] is not None),
-        lambda row: f"the {end} {shown(names[row])} is an unknown node: it must be a node's id",
-    )
-
-
-def nodes_of_edges(sources: Cells, targets: Cells) -> list[str]:
-    """The names that the edges use, in order of first appearance."""
-    names = dict.fromkeys(chain.from_iterable(zip(sources, targets, strict=True)))
-    return [name for name in names if name is not None]
+        table.fault(np.flatnonzero((edges >= count).any(axis=1) & kept), describe)
+        refuse_faults([table], advice)
 
 
 def pair_keys(edges: Array, nodes: int) -> Array:

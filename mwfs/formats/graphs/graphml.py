@@ -13,8 +13,10 @@ from mwfs import limits
 from mwfs.errors import InputError
 from mwfs.formats.decoding.unsupported import markup_refusal
 from mwfs.formats.graphs.attribute_roles import DRAWING
-from mwfs.formats.graphs.graph_file import Attributes, GraphFile, edges_between
+from mwfs.formats.graphs.drawings import leave_out_frames, name_by_labels
+from mwfs.formats.graphs.graph_file import Attributes, GraphFile
 from mwfs.formats.options import ReadOptions
+from mwfs.formats.tables.cells import to_float
 
 _DECLARATION = re.compile(r"^[ \t]*<(?:\?xml|!doctype|graphml|html)\b", re.M | re.I)
 _TAG = re.compile(
@@ -22,6 +24,7 @@ _TAG = re.compile(
 )
 _HTML = re.compile(r"<!doctype html|<html\b", re.IGNORECASE)
 _OUTSIDE_DTD = re.compile(r"<!DOCTYPE\s+[\w:]+\s+(?:SYSTEM|PUBLIC)\s[^\[>]{0,1000}>")
+_LABEL = f"{DRAWING}.label"
 
 
 def is_markup(head: str) -> bool:
@@ -39,15 +42,17 @@ def parse_graphml(text: str, source: str, options: ReadOptions) -> GraphFile:
     reader.read(_OUTSIDE_DTD.sub(lambda found: "\n" * found[0].count("\n"), text[start:], count=1))
     if not reader.graphs:
         raise InputError(f"{source} is GraphML without a <graph>")
-    return GraphFile(
-        source,
-        "GraphML",
-        reader.nodes,
-        edges_between(reader.nodes, reader.sources, reader.targets, source),
-        reader.attributes["node"],
-        reader.attributes["edge"],
-        is_directed=reader.directions == {True},
-    )
+    graph = GraphFile(source, "GraphML", is_directed=reader.directions == {True})
+    graph.connect(reader.nodes, reader.sources, reader.targets)
+    graph.node_attributes, graph.edge_attributes = (reader.attributes[k] for k in ("node", "edge"))
+    graph.crs = reader.attributes["graph"].column("crs", 1)[0]
+    if len(reader.directions) > 1:
+        graph.remarks.append("Only some of its edges are directed")
+    if reader.parents - reader.frames:
+        graph.remarks.append("A node with a graph inside stays a node, beside those of that graph")
+    leave_out_frames(graph, reader.frames, options)
+    name_by_labels(graph, graph.node_attributes.values.pop(_LABEL, {}))
+    return graph
 
 
 class _Reader:
@@ -57,7 +62,9 @@ class _Reader:
         self.nodes: list[str] = []
         self.sources: list[str | None] = []
         self.targets: list[str | None] = []
-        self.attributes = {"node": Attributes(), "edge": Attributes()}
+        self.attributes = {name: Attributes() for name in ("node", "edge", "graph")}
+        self.parents: set[int] = set()  # the nodes that hold a graph
+        self.frames: set[int] = set()  # those that yEd draws around a group
         self.directions: set[bool] = set()
         self.graphs = 0
         self._source, self._lines_before = source, lines_before
@@ -67,7 +74,8 @@ class _Reader:
         self._open: list[tuple[str, int]] = []  # each open element, with its position if it has one
         self._value_name, self._value_depth = "", 0  # of the open <data> or <default>
         self._text: list[str] = []
-        self._is_directed = False
+        self._label_start = 0  # in `_text`
+        self._edge_defaults = [False]  # of each open graph, whether its edges are directed
 
     def read(self, text: str) -> None:
         parser = self._parser
@@ -95,8 +103,10 @@ class _Reader:
 
     def _start(self, tag: str, given: dict[str, str]) -> None:
         tag, position = tag.rpartition(":")[2], -1
-        if not self._open and tag != "graphml":
+        if not self._open and tag.lower() != "graphml":
             raise markup_refusal(tag, self._source)
+        if not tag.islower():
+            tag, given = tag.lower(), {name.lower(): value for name, value in given.items()}
         if self._value_depth:
             self._start_inside_value(tag, given)
         elif tag == "data" or tag == "default":
@@ -106,6 +116,8 @@ class _Reader:
                 self._refuse("a <node> needs an id")
             position = len(self.nodes)
             self.nodes.append(given["id"])
+            if "yfiles.foldertype" in given:
+                self.frames.add(position)
         elif tag == "edge":
             position = self._start_edge(given)
         elif tag == "key":
@@ -113,17 +125,21 @@ class _Reader:
             self._key_names[given.get("id", "")] = name
             self._last_key = given | {"name": name}
         elif tag == "graph":
-            self._start_graph(given)
+            position = self._start_graph(given)
         elif tag in ("hyperedge", "locator"):
             self._refuse(f"a <{tag}> is not read: the file must list edges between two nodes")
         self._open.append((tag, position))
 
-    def _start_graph(self, given: dict[str, str]) -> None:
-        if len(self._open) == 1:
-            self.graphs += 1
-            self._is_directed = given.get("edgedefault") == "directed"
+    def _start_graph(self, given: dict[str, str]) -> int:
+        owner, position = self._open[-1]
+        if owner == "node":
+            self.parents.add(position)
+        self.graphs += len(self._open) == 1
         if self.graphs > 1:
             self._refuse("a second <graph> begins: keep one in the file")
+        stated = given.get("edgedefault", "").strip().lower()
+        self._edge_defaults.append(stated == "directed" if stated else self._edge_defaults[-1])
+        return 0 if len(self._open) == 1 else -1
 
     def _start_edge(self, given: dict[str, str]) -> int:
         position = len(self.sources)
@@ -131,9 +147,8 @@ class _Reader:
             limits.refuse_above(position + 1, limits.MAX_CONFLICT_PAIRS, f"edges in {self._source}")
         self.sources.append(given.get("source"))
         self.targets.append(given.get("target"))
-        self.directions.add(
-            given["directed"] == "true" if "directed" in given else self._is_directed
-        )
+        stated = given.get("directed", "").strip().lower()
+        self.directions.add(stated in ("true", "1") if stated else self._edge_defaults[-1])
         if "id" in given:
             self.attributes["edge"].values["id"][position] = given["id"]
         return position
@@ -145,12 +160,23 @@ class _Reader:
 
     def _start_inside_value(self, tag: str, given: dict[str, str]) -> None:
         owner, position = self._open[self._value_depth - 1]
-        if tag == "Geometry" and owner == "node":
-            for axis in "xy":
-                self.attributes[owner].values[f"{DRAWING}.{axis}"][position] = given.get(axis, "")
+        if tag == "geometry" and owner == "node":
+            # yEd gives the corner of a shape.
+            for axis, size in (("x", "width"), ("y", "height")):
+                centre = to_float(given.get(axis)) + to_float(given.get(size, "0")) / 2
+                self.attributes[owner].values[f"{DRAWING}.{axis}"][position] = repr(centre)
+        elif tag == "nodelabel":
+            self._label_start = len(self._text)
 
     def _end(self, _: str) -> None:
-        self._open.pop()
+        tag = self._open.pop()[0]
+        if tag == "graph" and not self._value_depth:
+            self._edge_defaults.pop()
+        elif tag == "nodelabel" and self._value_depth:
+            owner, position = self._open[self._value_depth - 1]
+            label = " ".join("".join(self._text[self._label_start :]).split())
+            if owner == "node" and label:
+                self.attributes[owner].values[_LABEL].setdefault(position, label)
         if not self._value_depth or len(self._open) > self._value_depth:
             return
         self._value_depth, self._parser.CharacterDataHandler = 0, None
@@ -160,8 +186,8 @@ class _Reader:
                 attributes.defaults[self._last_key["name"]] = value
         elif self._value_name == "id" and owner == "edge":
             self.attributes[owner].values["id"][position] = value
-        elif owner in self.attributes:
+        elif owner in self.attributes and position >= 0:
             self.attributes[owner].add(position, self._value_name, value)
 
     def _attributes_for(self, domain: str) -> Iterable[Attributes]:
-        return (found for name, found in self.attributes.items() if domain in (name, "all"))
+        return (found for name, found in self.attributes.items() if domain.lower() in (name, "all"))

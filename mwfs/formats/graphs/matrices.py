@@ -3,6 +3,8 @@
 import io
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import takewhile
 
 import numpy as np
@@ -10,8 +12,8 @@ import numpy as np
 from mwfs import limits
 from mwfs.arrays import Array
 from mwfs.errors import InputError
-from mwfs.formats.graphs.graph_file import GraphFile, at_line, numbered_nodes
-from mwfs.formats.options import GraphReading, ReadOptions
+from mwfs.formats.graphs.graph_file import GraphFile, at_line
+from mwfs.formats.options import GraphReading, ReadOptions, option
 from mwfs.formats.tables.guessed_columns import WIDEST, is_title
 from mwfs.formats.tables.input_table import shown
 from mwfs.formats.tables.raw_table import HEAD_ROWS, RawTable, notice_titles, tidied
@@ -25,7 +27,7 @@ _COMMENT = re.compile(r"^[ \t]*%.*", re.MULTILINE)
 _WHOLE = r"[-+]?[0-9]{1,18}"
 _REAL = r"[-+]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]{1,3})?"
 _VALUES = {"pattern": [], "integer": [_WHOLE], "real": [_REAL], "double": [_REAL]}
-_VALUES["complex"] = [_REAL, _REAL]
+_VALUES |= {"complex": [_REAL, _REAL], "unsigned-integer": [_WHOLE]}
 
 
 def is_matrix_market(head: str) -> bool:
@@ -37,8 +39,8 @@ def parse_matrix_market(text: str, source: str, options: ReadOptions) -> GraphFi
     from scipy.sparse import coo_array
 
     banner = _BANNER.search(text)
-    assert banner
-    words, sizes = banner[1].lower().split(), _SIZES.match(text, banner.end())
+    words = banner[1].lower().split() if banner else []
+    sizes = banner and _SIZES.match(text, banner.end())
     is_sparse = words[1:2] == ["coordinate"]
     if len(words) < 4 or words[2] not in _VALUES or not sizes or is_sparse != bool(sizes[3]):
         raise InputError(
@@ -69,7 +71,7 @@ def parse_matrix_market(text: str, source: str, options: ReadOptions) -> GraphFi
         return list(values[entries].tolist())
 
     entries = np.column_stack([matrix.row[order], matrix.col[order]]).astype(np.int64)
-    graph = GraphFile(source, "Matrix Market", numbered_nodes(count), entries)
+    graph = GraphFile.numbered(source, "Matrix Market", count, entries)
     return _with_edges(graph, entries, values, weights, options)
 
 
@@ -102,11 +104,54 @@ def _checked_entries(text: str, start: int, parts: list[str], source: str) -> st
     return _COMMENT.sub("", text[start:]).replace("+", "")
 
 
-def adjacency_matrix(raw: RawTable, options: ReadOptions) -> GraphFile | None:
-    """The table as a graph, if it is a square of numbers that no table of links or nodes would be.
+def parse_adjacency(raw: RawTable, options: ReadOptions) -> GraphFile:
+    """A square of numbers. The first row, the first column or both may name the vertices."""
+    if (square := _find_square(raw, is_known=True)) is None:
+        raise InputError(
+            f"{raw.source} has {counted(len(raw) + bool(raw.header), 'row')} and up to "
+            f"{counted(int(raw.widths.max(initial=0)), 'column')}. An adjacency matrix must be "
+            "square, with the same names for its rows and columns if it has any"
+        )
+    return _from_square(square, raw.source, options)
 
-    The first row, the first column or both may name the vertices.
-    """
+
+def guess_adjacency(raw: RawTable, options: ReadOptions) -> GraphFile | None:
+    """The table as a graph, if it is a square that no table of links or nodes would be."""
+    if (square := _find_square(raw, is_known=False)) is None:
+        return None
+    matrix, count = square.matrix, len(square.matrix)
+    if count > WIDEST:
+        return _from_square(square, raw.source, options)
+    if not ((matrix >= 0) & (matrix < np.inf)).all():
+        return None
+    is_hollow = not matrix.diagonal().any()
+    is_plain = np.isin(matrix, (0, 1)).all() or (is_hollow and np.array_equal(matrix, matrix.T))
+    smallest = 2 if square.names or options.graph == GraphReading.CONFLICTS else 3
+    if count >= smallest and (is_plain or square.has_named_rows):
+        return _from_square(square, raw.source, options)
+    if count >= 3 and is_hollow:
+        raise InputError(
+            f"{raw.source} is square with an empty diagonal, so it could be an adjacency matrix "
+            f"or a table: choose with {option('format', 'matrix')}, or give a table its header"
+        )
+    return None
+
+
+@dataclass(frozen=True, eq=False)
+class _Square:
+    texts: list[str]  # the entries, row by row
+    names: list[str] | None = None
+    has_named_rows: bool = False
+    titles: Sequence[list[str]] = ()
+
+    @cached_property
+    def matrix(self) -> Array:
+        count = round(len(self.texts) ** 0.5)
+        numbers = {text: _entry(text, blank=self.names is not None) for text in set(self.texts)}
+        return np.fromiter(map(numbers.__getitem__, self.texts), float).reshape(count, count)
+
+
+def _find_square(raw: RawTable, is_known: bool) -> _Square | None:
     if not 0 < len(raw) < raw.widths.max(initial=0) + HEAD_ROWS:
         return None
     ends = raw.widths.cumsum().tolist()
@@ -119,36 +164,29 @@ def adjacency_matrix(raw: RawTable, options: ReadOptions) -> GraphFile | None:
     words = list(takewhile(lambda row: is_title(_filled(row), _filled(rows[-1])), rows[:-2]))
     # The last row of words may hold the names of the vertices.
     for titles in (words[:-1], words):
-        if square := _square(rows[len(titles) :], needs_names=bool(raw.header)):
-            break
-    else:
-        return None
-    names, texts = square
-    count = round(len(texts) ** 0.5)
-    numbers = {text: _entry(text, blank=names is not None) for text in set(texts)}
-    matrix = np.fromiter(map(numbers.__getitem__, texts), float, len(texts)).reshape(count, count)
+        if square := _square(rows[len(titles) :], bool(raw.header), is_known):
+            return replace(square, titles=titles)
+    return None
+
+
+def _from_square(square: _Square, source: str, options: ReadOptions) -> GraphFile:
+    matrix, texts, count = square.matrix, square.texts, len(square.matrix)
     for place in np.flatnonzero(~((matrix >= 0) & (matrix < np.inf)))[:1].tolist():
-        if count <= WIDEST:
-            return None
         raise InputError(
-            f"{raw.source} is square like an adjacency matrix, but its entry in row "
+            f"{source} is square like an adjacency matrix, but its entry in row "
             f"{place // count + 1} and column {place % count + 1} is {shown(texts[place])}: "
             "it must be a number from 0"
         )
-    is_plain = np.isin(matrix, (0, 1)).all() or (
-        np.array_equal(matrix, matrix.T) and not matrix.diagonal().any()
-    )
-    smallest = 2 if options.graph == GraphReading.CONFLICTS else 3
-    if not (count > WIDEST or (is_plain and count >= (2 if names else smallest))):
-        return None
-    notice_titles(raw.source, titles)
+    notice_titles(source, square.titles)
     places = np.flatnonzero(matrix)
     entries = np.column_stack(np.divmod(places, count))
 
     def weights(kept: Array) -> list[object]:
         return [texts[place] for place in places[kept].tolist()]
 
-    graph = GraphFile(raw.source, "an adjacency matrix", names or numbered_nodes(count), entries)
+    graph = GraphFile.numbered(source, "an adjacency matrix", count, entries)
+    if square.names:
+        graph.nodes, graph.named_by = square.names, "heading"
     return _with_edges(graph, entries, matrix.ravel()[places], weights, options)
 
 
@@ -156,8 +194,7 @@ def _filled(row: list[str]) -> list[str]:
     return list(filter(None, map(str.strip, row)))
 
 
-def _square(rows: list[list[str]], needs_names: bool) -> tuple[list[str] | None, list[str]] | None:
-    """The names of the vertices, if there are any, and the entries row by row."""
+def _square(rows: list[list[str]], has_header: bool, is_known: bool) -> _Square | None:
     top, below = list(tidied(rows[0])), rows[1:]
     while top and top[-1] is None:
         top.pop()
@@ -167,15 +204,16 @@ def _square(rows: list[list[str]], needs_names: bool) -> tuple[list[str] | None,
     has_corner = len(top) == count or (len(top) == count + 1 and np.isnan(_entry(top[0] or "")))
     if has_corner and is_distinct and set(top[-count:]) == set(left) and _fit(below, count + 1):
         places = {name: place for place, name in enumerate(top[-count:], 1)}
-        return list(map(str, left)), [row[places[name]] for row in below for name in left]
-    if needs_names:
+        texts = [row[places[name]] for row in below for name in left]
+        return _Square(texts, list(map(str, left)), has_named_rows=True)
+    if has_header and not is_known:
         return None
-    if len(top) == count > 2 and is_distinct and _fit(below, count):
+    if len(top) == count > (0 if is_known else 2) and is_distinct and _fit(below, count):
         is_numbering = any(top == [str(u + first) for u in range(count)] for first in (0, 1))
-        if is_numbering or all(np.isnan(_entry(name or "")) for name in top):
-            return list(map(str, top)), _joined(below, count)
+        if is_known or is_numbering or all(np.isnan(_entry(name or "")) for name in top):
+            return _Square(_joined(below, count), list(map(str, top)))
     if len(top) == len(rows) and _fit(rows, len(rows)):
-        return None, _joined(rows, len(rows))
+        return _Square(_joined(rows, len(rows)))
     return None
 
 
@@ -213,7 +251,7 @@ def _with_edges(
         values[mirrored], values
     )
     kept = np.flatnonzero(rows < columns if is_symmetric else rows != columns)
-    graph.edges, graph.usual_reading = entries[kept], GraphReading.CONFLICTS
+    graph.edges = entries[kept]
     as_links = options.graph == GraphReading.LINKS
     if not is_symmetric:
         meaning = "a link from its row to its column" if as_links else "a conflict, on either side"

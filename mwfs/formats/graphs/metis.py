@@ -8,7 +8,7 @@ import numpy as np
 from mwfs import limits
 from mwfs.arrays import Array
 from mwfs.errors import InputError
-from mwfs.formats.graphs.graph_file import GraphFile, numbered_nodes
+from mwfs.formats.graphs.graph_file import GraphFile
 from mwfs.formats.options import GraphReading, ReadOptions
 from mwfs.formats.tables.input_table import shown
 from mwfs.wording import counted
@@ -62,8 +62,8 @@ def is_metis(text: str, suffix: str) -> bool:
 
 
 def parse_metis(text: str, source: str, options: ReadOptions) -> GraphFile:
-    found = _HEADER.match(text)
-    assert found
+    if not (found := _HEADER.match(text)):
+        raise InputError(f"{source} is not METIS: its first line must count the vertices and edges")
     header = _Header.of(found)
     limits.refuse_above(header.vertices, limits.MAX_REQUESTS, f"vertices in {source}")
     limits.refuse_above(header.edges // 2, limits.MAX_CONFLICT_PAIRS, f"edges in {source}")
@@ -111,8 +111,7 @@ def parse_metis(text: str, source: str, options: ReadOptions) -> GraphFile:
         listed = counted(int(once.sum()), "edge")
         raise InputError(f"{source} lists {listed}, but its METIS header says {header.edges:,}")
     edges = np.column_stack([tails[once], heads[once]])
-    graph = GraphFile(source, "METIS", numbered_nodes(header.vertices), edges)
-    graph.usual_reading = GraphReading.CONFLICTS
+    graph = GraphFile.numbered(source, "METIS", header.vertices, edges)
     if header.edges != len(edges):
         graph.remarks.append("Its first line counts each edge twice")
     if header.vertex_weights:

@@ -6,7 +6,10 @@ from typing import Any
 from mwfs.errors import InputError
 from mwfs.formats.decoding.json_text import list_at, spelt
 from mwfs.formats.graphs.attribute_roles import CONTAINERS
-from mwfs.formats.graphs.graph_file import Attributes, GraphFile, edges_between, nodes_of_edges
+from mwfs.formats.graphs.graph_file import Attributes, GraphFile
+from mwfs.formats.network.joins import choose_join, numberings
+from mwfs.formats.network.links import nodes_of_edges
+from mwfs.formats.options import ReadOptions
 from mwfs.formats.tables.input_table import Cells
 from mwfs.wording import counted
 
@@ -15,14 +18,14 @@ _END_KEYS = (("source", "target"), ("from", "to"), ("src", "dst"))
 
 
 def is_node_link(document: dict[str, Any]) -> bool:
-    if document.get("type") in ("NetworkGraph", "NetworkCollection"):
+    if type_of(document) in ("networkgraph", "networkcollection"):
         return True
     lists = [document[key] for key in _LINK_KEYS if isinstance(document.get(key), list)]
     return any("nodes" in document or _end_keys(links[:1]) for links in lists)
 
 
-def parse_node_link(document: dict[str, Any], source: str) -> GraphFile:
-    if document.get("type") == "NetworkCollection":
+def parse_node_link(document: dict[str, Any], source: str, options: ReadOptions) -> GraphFile:
+    if type_of(document) == "networkcollection":
         document = _only_graph(document, source)
     keys = [key for key in _LINK_KEYS if document.get(key) is not None] or ["links"]
     if len(keys) > 1:
@@ -39,26 +42,59 @@ def parse_node_link(document: dict[str, Any], source: str) -> GraphFile:
         listed = set(names)
         names += [name for name in nodes_of_edges(sources, targets) if name not in listed]
     elif not any(names):
-        names = _names_without_ids(items, sources)
+        # D3's examples give a link's ends by the nodes' names, or else by their positions.
+        given: dict[str, Cells] = {"name": [as_name(item.get("name")) for item in items]}
+        given["from0"] = numberings(len(items))["from0"]
+        used = {"id": nodes_of_edges(sources, targets)}
+        chosen = options.join_by if options.join_by in given else None
+        names = list(given[choose_join(used, given, source, chosen, trust_usual=False).column])
     elif _are_indices([*sources, *targets], names):
         sources, targets = ([names[int(str(u))] for u in end] for end in (sources, targets))
         remarks.append("Links give their ends by position in the list of nodes")
+    elif aliases := _aliases(items, names):
+        sources, targets = ([aliases.get(u, u) for u in end] for end in (sources, targets))
     other = "Freifunk meshviewer JSON" if is_meshviewer else "node-link JSON"
-    return GraphFile(
-        source,
-        "NetJSON" if document.get("type") == "NetworkGraph" else other,
-        list(map(str, names)),
-        edges_between(names, sources, targets, source),
-        attributes_of(items, [id_key]),
-        attributes_of(links, ends),
-        is_directed=document.get("directed") is True,
-        remarks=remarks,
+    graph = GraphFile(source, "NetJSON" if type_of(document) == "networkgraph" else other)
+    graph.connect(names, sources, targets)
+    graph.node_attributes = attributes_of(items, [id_key])
+    graph.edge_attributes = attributes_of(links, ends)
+    graph.is_directed, graph.remarks = document.get("directed") is True, remarks
+    about = document.get("graph")
+    graph.crs = crs_of(about) if isinstance(about, dict) else None
+    return graph
+
+
+def type_of(item: dict[str, Any]) -> str:
+    return str(item.get("type")).lower()
+
+
+def crs_of(item: dict[str, Any]) -> str | None:
+    """The coordinate system that an object names, in any of GeoJSON's ways or as plain text."""
+    crs = item.get("crs") or None
+    if not isinstance(crs, dict):
+        return crs and str(crs)
+    about = crs.get("properties")
+    values = (
+        [about.get(key) for key in ("name", "code", "urn", "href")]
+        if isinstance(about, dict)
+        else []
     )
+    return str(next(filter(None, values), crs))
+
+
+def _aliases(items: list[dict[str, Any]], names: Cells) -> dict[str | None, str | None]:
+    """NetJSON lets a link name a node by any of its addresses. A shared one names none."""
+    owners: dict[str | None, set[str | None]] = {}
+    for item, name in zip(items, names, strict=True):
+        addresses = item.get("local_addresses")
+        for address in filter(None, map(as_name, addresses)) if isinstance(addresses, list) else ():
+            owners.setdefault(address, set()).add(name)
+    return {key: owners[key].pop() for key in owners.keys() - set(names) if len(owners[key]) == 1}
 
 
 def _only_graph(collection: dict[str, Any], source: str) -> dict[str, Any]:
     members = objects_at(collection, "collection", source)
-    graphs = [member for member in members if member.get("type") == "NetworkGraph"]
+    graphs = [member for member in members if type_of(member) == "networkgraph"]
     if len(graphs) != 1:
         count = counted(len(graphs), "NetworkGraph")
         raise InputError(f"{source} is a NetJSON collection with {count}: it needs exactly one")
@@ -68,12 +104,6 @@ def _only_graph(collection: dict[str, Any], source: str) -> dict[str, Any]:
 def _end_keys(links: list[Any]) -> tuple[str, str] | None:
     objects = [link for link in links if isinstance(link, dict)]
     return next((keys for keys in _END_KEYS for link in objects if link.keys() >= set(keys)), None)
-
-
-def _names_without_ids(items: list[dict[str, Any]], sources: Cells) -> list[str | None]:
-    """D3's examples give a link's ends by the nodes' names, or else by their positions."""
-    names = [as_name(item.get("name")) for item in items]
-    return names if set(sources) <= set(names) else list(map(str, range(len(items))))
 
 
 def _are_indices(ends: Cells, names: Cells) -> bool:

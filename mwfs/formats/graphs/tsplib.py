@@ -52,7 +52,7 @@ def parse_tsplib(text: str, source: str, options: ReadOptions) -> GraphFile:
             f"{source} lists {counted(len(rows), 'node')}, but its DIMENSION is "
             f"{shown(stated.get('DIMENSION', 'missing'))}: is it cut short?"
         )
-    graph = GraphFile(source, "TSPLIB", [row[0] for row in rows], None)
+    graph = GraphFile(source, "TSPLIB", [row[0] for row in rows])
     _add_positions(graph, rows, stated.get("EDGE_WEIGHT_TYPE", "EUC_2D"), options)
     if others := [name for name in names if name not in ("NODE_COORD_SECTION", "EOF")]:
         graph.remarks.append(f"Left out {several(others)}")

@@ -7,6 +7,7 @@ from mwfs.formats.decoding.files import notices
 from mwfs.formats.options import option
 
 EARTH_RADIUS = 6_371_008.8  # the mean, in metres
+MOST_STRETCH = 0.005  # of a length, before it is worth a notice
 
 _SAMPLE = 2_000
 
@@ -67,7 +68,7 @@ def to_metres(degrees: Array, source: str) -> Array:
     angle = np.arctan2(np.hypot(east, north), z * np.sin(tilt) + outward * np.cos(tilt))
     bearing = np.arctan2(east, north)
     farthest = float(angle.max())
-    if (stretch := 1 / np.sinc(farthest / np.pi) - 1) > 0.005:
+    if (stretch := 1 / np.sinc(farthest / np.pi) - 1) > MOST_STRETCH:
         notices.warning(
             f"{source}: a node is {farthest * EARTH_RADIUS / 1000:,.0f} km from the middle of the "
             f"network. The model is planar, which stretches distances there by up to {stretch:.1%}"

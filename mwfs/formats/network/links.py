@@ -1,7 +1,7 @@
 """A table of links, with its nodes, as a network."""
 
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, compress, count
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from mwfs.formats.network.nodes import NodeList
 from mwfs.formats.network.unlocated import without_unlocated
 from mwfs.formats.options import ReadOptions, option
 from mwfs.formats.tables import cells
-from mwfs.formats.tables.input_table import InputTable, refuse_faults, shown
+from mwfs.formats.tables.input_table import Cells, InputTable, refuse_faults, shown
 from mwfs.model.network import Network
 
 
@@ -55,6 +55,29 @@ def read_links(
     )
 
 
+def located_links(
+    table: InputTable,
+    nodes: NodeList,
+    options: ReadOptions,
+    skip_bad_rows: bool = False,
+    advice: str = "",
+) -> Network:
+    """As `read_links`, among the nodes that have a position."""
+    if options.skip_unlocated and nodes.positions is not None:
+        # What is wrong with a link that is left out does not matter.
+        unlocated = set(compress(nodes.ids, np.isnan(nodes.positions[:, 0])))
+        for end in ("source", "target"):
+            table.closed.update(compress(count(), map(unlocated.__contains__, table.columns[end])))
+    network = read_links(table, nodes, skip_bad_rows, advice)
+    return without_unlocated(network, nodes, options.skip_unlocated)
+
+
+def nodes_of_edges(sources: Cells, targets: Cells) -> list[str]:
+    """The names that the edges use, in order of first appearance."""
+    names = dict.fromkeys(chain.from_iterable(zip(sources, targets, strict=True)))
+    return [name for name in names if name is not None]
+
+
 def nodes_alone(nodes: NodeList, options: ReadOptions, advice: str = "") -> Network:
     """The network of nodes without links."""
     refuse_faults([nodes.table], advice)
@@ -72,7 +95,7 @@ def _endpoints(table: InputTable, nodes: NodeList | None) -> tuple[Array, Any]:
         return np.arange(2 * len(table)).reshape(-1, 2), None
     sources, targets = (cells.filled(table, end, "a node's id") for end in ("source", "target"))
     if nodes is None:
-        positions = cells.numbered(list(chain.from_iterable(zip(sources, targets, strict=True))))
+        positions = cells.numbered(nodes_of_edges(sources, targets))
     else:
         positions = dict(zip(nodes.ids, range(len(nodes.ids)), strict=True))
     endpoints = np.column_stack([cells.look_up(ends, positions) for ends in (sources, targets)])

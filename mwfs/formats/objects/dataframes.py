@@ -11,6 +11,7 @@ from mwfs.formats.decoding.files import reading
 from mwfs.formats.network.assembly import users_instance
 from mwfs.formats.options import OF_OBJECTS, split_options, taking_options
 from mwfs.formats.tables.column_names import NEEDS, Heading, TableKind, is_column_name, kind_of
+from mwfs.formats.tables.guessed_columns import with_header
 from mwfs.formats.tables.input_table import several
 from mwfs.formats.tables.link_tables import network_from_tables, nodes_from_table
 from mwfs.formats.tables.raw_table import RawTable
@@ -68,6 +69,11 @@ def from_tables(links: Any = None, nodes: Any = None, **options: Any) -> Instanc
             None if nodes is None else nodes_from_table(_raw_table(nodes, TableKind.NODES), how)
         )
         requests = None if links is None else _raw_table(links, TableKind.LINKS)
+        if requests is not None and places is None:
+            requests = with_header(requests, [TableKind.LINKS, TableKind.NODES], how)
+            if requests.kind == TableKind.NODES:
+                places = nodes_from_table(requests, how)
+                requests = None
         return users_instance(network_from_tables(requests, places, how), added, source)
 
 
@@ -119,7 +125,8 @@ def _raw_table(table: Any, kind: TableKind) -> RawTable:
     saved = isinstance(index, pd.RangeIndex) and any(Heading.of(h).is_index for h in header[:1])
     for name in index.names[::-1]:
         # As the first column and without a heading, an index names nodes that have no other id.
-        known = name is not None and is_column_name(str(name)) and str(name) not in header
+        is_id = is_column_name(str(name)) or Heading.of(str(name)).name.endswith("id")
+        known = name is not None and is_id and str(name) not in header
         if known or (kind == TableKind.NODES and not saved):
             header.insert(0, str(name) if known else "")
             columns.insert(0, _texts(index.get_level_values(name) if known else index))

@@ -13,7 +13,7 @@ from mwfs.formats.decoding.files import reading
 from mwfs.formats.network.assembly import users_instance
 from mwfs.formats.network.links import read_links
 from mwfs.formats.objects.dataframes import as_cell, raw_from_columns
-from mwfs.formats.options import OF_OBJECTS, InstanceOptions, split_options, taking_options
+from mwfs.formats.options import OF_OBJECTS, split_options, taking_options
 from mwfs.formats.tables.column_names import TableKind, kind_of, role_of
 from mwfs.formats.tables.input_table import InputTable, several, shown
 from mwfs.formats.tables.link_tables import network_from_tables, nodes_from_table
@@ -40,7 +40,8 @@ def from_networkx(
         and `radius`.
     positions : dict, optional
         ``{node: (x, y)}``. The default is the nodes' attribute `pos`, or `latitude` and
-        `longitude`, or `x` and `y`. Without any, only links that share a node conflict.
+        `longitude`, or `x` and `y`, in the graph's `crs` if it has one. Without any,
+        only links that share a node conflict.
     **options
 
     Returns
@@ -71,9 +72,10 @@ def from_networkx(
         columns |= {k: v for k, v in found.items() if role_of(k, TableKind.LINKS) not in columns}
         labels = (f"({u!r}, {v!r})" for u, v, _ in edges)
         links = raw_from_columns(_SOURCE, list(columns), list(columns.values()), labels)
+        crs = str(graph.graph["crs"]) if positions is None and graph.graph.get("crs") else None
         is_ignored = how.coordinates == "none"
         places = None if is_ignored else _places(graph, names, positions, how.skip_unlocated)
-        nodes = None if places is None else nodes_from_table(places, how)
+        nodes = None if places is None else nodes_from_table(places, how, crs)
         network = network_from_tables(replace(links, place="edge {}"), nodes, how)
         return users_instance(network, added, _SOURCE)
 
@@ -108,7 +110,7 @@ def from_conflict_graph(
     >>> mwfs.from_conflict_graph(nx.cycle_graph(5), channels=2, demand="2/5")
     <Instance: 5 requests, 5 conflicts, 2 channels>
     """
-    options = InstanceOptions(channels=channels, demand=demand)
+    _, options = split_options({"channels": channels, "demand": demand})
     names = _names(graph)
     with reading(_SOURCE):
         table = InputTable(_SOURCE, list(map(shown, graph)), place="node {}")

@@ -89,6 +89,7 @@ _UNITS = {
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
 _SUFFIX = re.compile(rf"(?:[\s_/]+(?:in[\s_])?|(?=%))({'|'.join(_UNITS)})$")
 _INDEX = re.compile(r"|unnamed:\d+|index|level0|#|no|nr|row")
+_OTHER_IDS = re.compile(r"vertex(id)?|osmid")
 _LONGEST_NAME = 60
 
 
@@ -148,7 +149,7 @@ def kind_of(row: Sequence[str]) -> TableKind | None:
 
 
 def find_columns(header: Sequence[str], kind: TableKind, source: str) -> dict[str, int]:
-    """The position of each column that is understood. The others get a notice."""
+    """The position of each column that is understood."""
     headings = [Heading.of(cell) for cell in header]
     found: dict[str, int] = {}
     for role, (sure, loose) in _NAMES[kind].items():
@@ -166,10 +167,28 @@ def find_columns(header: Sequence[str], kind: TableKind, source: str) -> dict[st
     _settle_pairs(found, source)
     if kind == TableKind.NODES and "id" not in found and headings[0].is_index:
         found["id"] = 0
-    unused = [h for i, h in enumerate(header) if not (i in found.values() or headings[i].is_index)]
-    if unused and kind != TableKind.SCHEDULE:
-        notices.warning(f"{source}: ignored the column{'s' * (len(unused) > 1)} {several(unused)}")
     return found
+
+
+def key_columns(header: Sequence[str], usual: int | None, join_by: str | None) -> dict[str, int]:
+    """The columns by which links could name nodes, by heading and with the `usual` one first.
+
+    A row counter or a heading such as `fid` competes only with a name, and not with an id.
+    """
+    headings = [Heading.of(cell) for cell in header]
+    names = [cell.strip() or "index" for cell in header]
+    for chosen in (join_by, (join_by or "").partition(":")[2]):
+        if chosen in names:
+            return {chosen: names.index(chosen)}
+    is_open = usual is None or headings[usual].name not in ("id", "nodeid", "node")
+    others = (
+        place
+        for place, (cell, heading) in enumerate(zip(header, headings, strict=True))
+        if role_of(cell, TableKind.NODES) == "id"
+        or _OTHER_IDS.fullmatch(heading.name)
+        or (is_open and (heading.name.endswith("id") or (heading.is_index and not place)))
+    )
+    return {names[place]: place for place in (usual, *others) if place is not None}
 
 
 def _settle_pairs(found: dict[str, int], source: str) -> None:

@@ -41,9 +41,22 @@ def respell_numbers(table: InputTable, columns: Sequence[str], separator: str) -
                 signs.add(sign)
         for column in columns:
             table.respelt[column] = _settled(table, column, spellings[column], signs, separator)
+    elif separator == ";":
+        _notice_points(table, columns)
     if table.units.get("demand") == "%":
         cells = table.respelt.get("demand", table.columns["demand"])
         table.respelt["demand"] = [cell and cell.removesuffix("%") + "%" for cell in cells]
+
+
+def _notice_points(table: InputTable, columns: Sequence[str]) -> None:
+    """Between semicolons a point often groups thousands, unless some cell shows otherwise."""
+    pointed = [(name, c) for name in columns for c in table.columns[name] if c and "." in c]
+    if pointed and all(name not in _SMALL and _EITHER.fullmatch(cell) for name, cell in pointed):
+        name, cell = pointed[0]
+        notices.warning(
+            f"{table.source}: the {name} {shown(cell)} is read as a decimal. If it means "
+            f"{cell.replace('.', '')}, write it without a thousands separator"
+        )
 
 
 def _is_foreign(text: str) -> bool:

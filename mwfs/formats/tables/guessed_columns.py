@@ -10,16 +10,17 @@ import numpy as np
 
 from mwfs.errors import InputError
 from mwfs.formats.decoding.files import notices
-from mwfs.formats.decoding.unsupported import READABLE, NotANetwork
+from mwfs.formats.decoding.unsupported import READABLE, NotANetwork, other_format
 from mwfs.formats.network.coordinates import look_like_degrees
-from mwfs.formats.options import option
+from mwfs.formats.options import ReadOptions, format_advice, option
 from mwfs.formats.tables.column_names import NEEDS, TableKind, is_column_name, role_of
 from mwfs.formats.tables.input_table import several
-from mwfs.formats.tables.raw_table import HEAD_ROWS, RawTable, notice_titles, tidied
+from mwfs.formats.tables.raw_table import HEAD_ROWS, SPACES, RawTable, notice_titles, tidied
 from mwfs.wording import counted
 
 _NUMBER = re.compile(r"[-+−]?(\d+(?:[.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?(\s*%|\s*/\s*\d+)?")
 _WHOLE = re.compile(r"[-+]?\d+([.,]0*)?")
+_SCIENTIFIC = re.compile(r"\d\.\d+[eE]\+\d+")
 WIDEST = 5  # the most columns that a table without a header may have
 # With fewer rows, a first link may equal the counts of nodes and links by chance.
 _SURE_ROWS = 10
@@ -30,12 +31,14 @@ Column = list[str]
 def with_header(
     raw: RawTable,
     kinds: Sequence[TableKind],
+    options: ReadOptions,
     nodes: Collection[str | None] = (),
-    coordinates: str | None = None,
+    expects_positions: bool = False,
 ) -> RawTable:
     """The table under its own header, or else under the one that it must mean for these kinds.
 
-    `nodes` are the names that are known to be nodes, and `coordinates` is the option.
+    `nodes` are the names that are known to be nodes. `expects_positions` tells that an option is
+    given which only makes sense with them.
     """
     if raw.header:
         return raw
@@ -48,10 +51,10 @@ def with_header(
     width = int(np.bincount(widths).argmax())
     places = [i for i in range(min(width, HEAD_ROWS)) if any(raw.column(i))]
     columns = [list(filter(None, raw.column(i))) for i in places[: WIDEST + 1]]
-    if len(columns) > WIDEST and kinds[0] == TableKind.LINKS and all(map(_is_numeric, columns[1:])):
-        _refuse_wide(raw, first, len(places))
     if _is_unknown_header(first, columns, nodes) or kinds[0] == TableKind.SCHEDULE:
         _refuse(raw, first, f"has the columns {several(first)}", kinds[0])
+    if raw.is_guess and widths.max() > 2 and _is_adjacency_list(raw):
+        raise other_format(raw.source, "an adjacency list (each node, then its neighbours)")
     if (widths != width).sum() > max(1, len(raw) // 4):
         problem = (
             f"is no table: it has no header, and rows of {widths.min()} to {widths.max()} cells"
@@ -62,13 +65,18 @@ def with_header(
     is_nodes = TableKind.LINKS not in kinds or (
         TableKind.NODES in kinds and _has_coordinates(columns)
     )
-    if not is_nodes:
+    if is_nodes and raw.is_guess and all(map(_are_saved_integers, columns[:2])):
+        is_nodes = _saved_integers_are_nodes(raw, options, expects_positions)
+    if not is_nodes and raw.is_guess:
         _question_counts(raw, columns)
-    roles = _node_roles(raw, columns, coordinates) if is_nodes else _link_roles(raw, columns, nodes)
+    roles = _node_roles(raw, columns, options) if is_nodes else _link_roles(raw, columns, nodes)
     notice_titles(raw.source, head[:titles])
     notices.warning(
         f"{raw.source} has no header: its columns are read as {', '.join(roles)}, "
         f"beginning with {several(first)}"
+        + ". That row may be the header that pandas gives to unnamed columns: if so, delete it"
+        * (_is_pandas_header(first) and raw.separator not in ("", SPACES))
+        + f". {format_advice()}" * raw.is_guess
     )
     names = dict(zip(places, roles, strict=True))
     return replace(raw, header=[names.get(i, "") for i in range(width)])
@@ -88,13 +96,25 @@ def _refuse(raw: RawTable, first: Sequence[str], problem: str, kind: TableKind) 
     raise NotANetwork(f"{message}. {READABLE}")
 
 
-def _refuse_wide(raw: RawTable, first: Sequence[str], columns: int) -> None:
-    if abs(len(raw) - columns) <= columns // 2:
+def _is_adjacency_list(raw: RawTable) -> bool:
+    """Whether each name begins exactly one row."""
+    firsts = raw.column(0)
+    return len(raw) > 2 and _is_distinct(firsts) and set(tidied(raw.cells)) - {None} == set(firsts)
+
+
+def _are_saved_integers(column: Column) -> bool:
+    """As `numpy.savetxt` writes them by default: 7.000000000000000000e+00."""
+    return all(_SCIENTIFIC.fullmatch(cell) and float(cell).is_integer() for cell in column)
+
+
+def _saved_integers_are_nodes(raw: RawTable, options: ReadOptions, expects_positions: bool) -> bool:
+    if options.graph is None and not (expects_positions or options.coordinates):
         raise InputError(
-            f"{raw.source} has {len(raw):,} rows and {columns:,} columns, beginning with "
-            f"{several(first)}. An adjacency matrix must be square, with the same names for its "
-            f"rows and columns if it has any. A table needs a header with {NEEDS[TableKind.LINKS]}"
+            f"{raw.source} has no header, and its whole numbers could be the ends of links or the "
+            f"positions of nodes: choose with {option('format', 'edges')} or "
+            + option("format", "nodes")
         )
+    return options.graph is None
 
 
 def _may_be_network(first: Sequence[str]) -> bool:
@@ -129,11 +149,16 @@ def _is_unknown_header(first: Column, columns: list[Column], nodes: Collection[s
     words_above_numbers = not any(map(_NUMBER.fullmatch, first)) and any(
         len(column) > 2 and all(map(_NUMBER.fullmatch, column[1:])) for column in columns
     )
-    # pandas heads unnamed columns 0, 1, …
-    numbers_above_words = first == list(map(str, range(len(first)))) and any(
-        len(column) > 1 and not any(map(_NUMBER.fullmatch, column[1:])) for column in columns
+    numbers_above_others = _is_pandas_header(first) and (
+        any(len(column) > 1 and not any(map(_NUMBER.fullmatch, column[1:])) for column in columns)
+        or all(len(column) > 2 and all("." in c for c in column[1:]) for column in columns)
     )
-    return words_above_numbers or numbers_above_words or any(map(is_column_name, first))
+    return words_above_numbers or numbers_above_others or any(map(is_column_name, first))
+
+
+def _is_pandas_header(row: Column) -> bool:
+    """pandas heads unnamed columns 0, 1, …"""
+    return row == list(map(str, range(len(row))))
 
 
 def _is_numeric(column: Column) -> bool:
@@ -150,7 +175,7 @@ def _is_measured(column: Column) -> bool:
     )
 
 
-def _is_distinct(column: Column) -> bool:
+def _is_distinct(column: Sequence[str | None]) -> bool:
     return len(set(column)) == len(column)
 
 
@@ -166,15 +191,17 @@ def _values(column: Column) -> list[float]:
     return [float(m[0].replace(",", ".").replace("−", "-")) for m in found if m and not m[3]]
 
 
-def _node_roles(raw: RawTable, columns: list[Column], coordinates: str | None) -> list[str]:
-    named = len(columns) > 2 and not _is_measured(columns[0])
+def _node_roles(raw: RawTable, columns: list[Column], options: ReadOptions) -> list[str]:
+    count = len(columns[0])
+    is_numbering = any(_values(columns[0]) == list(range(k, count + k)) for k in (0, 1))
+    named = len(columns) > 2 and (is_numbering or not _is_measured(columns[0]))
     axes = columns[named:]
     if len(axes) > 3 or not all(map(_is_numeric, axes)):
         _refuse(raw, raw.row(0), "has no header, and is not id, x, y", TableKind.NODES)
-    if not named and axes[0] in ([str(u + k) for u in range(len(axes[0]))] for k in (0, 1)):
+    if not named and is_numbering and axes[0][0].isdecimal() and options.format is None:
         _refuse(raw, raw.row(0), "has no header, and seems to lack a coordinate", TableKind.NODES)
     points = np.array(list(zip(*map(_values, axes[:2]), strict=False))).reshape(-1, 2)
-    if coordinates is None and look_like_degrees(points[np.isfinite(points).all(axis=1)]):
+    if options.coordinates is None and look_like_degrees(points[np.isfinite(points).all(axis=1)]):
         ways = ", ".join(option("coordinates", way) for way in ("plane", "latlon", "lonlat"))
         problem = (
             "has no header, and could hold x and y, or degrees of latitude and longitude. "
@@ -188,7 +215,9 @@ def _link_roles(raw: RawTable, columns: list[Column], nodes: Collection[str | No
     def are_nodes(column: Column) -> bool:
         if nodes:
             return 2 * sum(cell in nodes for cell in column) > len(column)
-        return not _is_measured(column) and _is_numeric(column) == _is_numeric(columns[1])
+        return (_are_saved_integers(column) or not _is_measured(column)) and _is_numeric(
+            column
+        ) == _is_numeric(columns[1])
 
     if len(columns) == 2:
         return ["source", "target"]

@@ -37,6 +37,7 @@ class InputTable:
     # Numeric columns without their decimal commas and thousands separators.
     respelt: dict[str, Cells] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
+    keys: dict[str, Cells] = field(default_factory=dict)  # by heading, what could name its nodes
     faults: list[_Fault] = field(default_factory=list)
     closed: set[int] = field(default_factory=set)  # rows whose faults are no longer recorded
 

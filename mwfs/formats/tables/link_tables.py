@@ -1,11 +1,14 @@
 """A table of links and a table of nodes, or either alone, as a network."""
 
-from collections.abc import Collection
-
-from mwfs.errors import InputError
-from mwfs.formats.network.links import nodes_alone, notice_alike, read_links
+from mwfs.formats.network.joins import joined
+from mwfs.formats.network.links import (
+    located_links,
+    nodes_alone,
+    nodes_of_edges,
+    notice_alike,
+    read_links,
+)
 from mwfs.formats.network.nodes import NodeList, read_nodes
-from mwfs.formats.network.unlocated import without_unlocated
 from mwfs.formats.options import ReadOptions
 from mwfs.formats.tables.column_names import TableKind
 from mwfs.formats.tables.guessed_columns import with_header
@@ -18,34 +21,29 @@ from mwfs.model.network import Network
 def network_from_tables(
     links: RawTable | None, nodes: NodeList | None, options: ReadOptions
 ) -> Network:
-    """Without `nodes`, `links` may turn out to hold nodes."""
-    if links is not None and nodes is None:
-        kinds = [TableKind.LINKS, TableKind.NODES]
-        links = with_header(links, kinds, coordinates=options.coordinates)
-        if links.kind == TableKind.NODES:
-            nodes, links = nodes_from_table(links, options), None
     if links is None:
         assert nodes is not None
         return nodes_alone(nodes, options, skip_advice())
-    if nodes is not None and "id" not in nodes.table.columns:
-        raise InputError(
-            f"{nodes.table.source} has no id column, so nothing says which node a link means: "
-            "add one (it may be called id, node or name)"
-        )
-    table = with_roles(links, TableKind.LINKS, set(nodes.ids) if nodes and not links.header else ())
+    is_named = nodes is not None and "id" in nodes.table.columns
+    known = set(nodes.ids) if nodes and is_named and not links.header else ()
+    table = tabulate(with_header(links, [TableKind.LINKS], options, known), TableKind.LINKS)
     del links
-    network = read_links(table, nodes, options.skip_bad_rows, skip_advice())
-    if nodes is not None:
-        return without_unlocated(network, nodes, options.skip_unlocated)
+    if nodes is None:
+        network = read_links(table, None, options.skip_bad_rows, skip_advice())
+    else:
+        if len(nodes.keys) > 1 or not is_named or options.skip_unlocated or options.join_by:
+            names = nodes_of_edges(table.columns["source"], table.columns["target"])
+            nodes = joined(nodes, {"id": names}, options)
+        return located_links(table, nodes, options, options.skip_bad_rows, skip_advice())
     notice_alike(network.node_ids or (), table.source)
     return network
 
 
-def nodes_from_table(raw: RawTable, options: ReadOptions) -> NodeList:
-    headed = with_header(raw, [TableKind.NODES], coordinates=options.coordinates)
-    return read_nodes(tabulate(headed, TableKind.NODES), options)
+def nodes_from_table(raw: RawTable, options: ReadOptions, crs: str | None = None) -> NodeList:
+    headed = with_header(raw, [TableKind.NODES], options)
+    return read_nodes(tabulate(headed, TableKind.NODES, options.join_by), options, crs=crs)
 
 
-def with_roles(raw: RawTable, kind: TableKind, nodes: Collection[str | None] = ()) -> InputTable:
-    """The columns of a table of this kind, with or without a header. `nodes` are known names."""
-    return tabulate(with_header(raw, [kind], nodes), kind)
+def with_roles(raw: RawTable, kind: TableKind) -> InputTable:
+    """The columns of a table of this kind, with or without a header."""
+    return tabulate(with_header(raw, [kind], ReadOptions()), kind)

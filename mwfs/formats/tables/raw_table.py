@@ -33,6 +33,7 @@ class RawTable:
     header: Sequence[str] | None = None
     separator: str = ""
     place: str = "row {}"
+    is_guess: bool = False  # whether it is taken for a table only for want of anything else
 
     @classmethod
     def of(cls, source: str, rows: Iterable[tuple[object, Sequence[str]]]) -> Self:

@@ -15,6 +15,7 @@ from mwfs.formats.tables.column_names import (
     TableKind,
     find_columns,
     is_column_name,
+    key_columns,
     kind_of,
     may_be_headings,
 )
@@ -26,7 +27,7 @@ from mwfs.wording import counted
 _NAMES = ("id", "source", "target", "request")
 
 
-def tabulate(raw: RawTable, kind: TableKind) -> InputTable:
+def tabulate(raw: RawTable, kind: TableKind, join_by: str | None = None) -> InputTable:
     """The columns of a raw table with a header, by their roles in a table of this kind."""
     if raw.kind != kind:
         raise (NotANetwork if raw.kind == TableKind.SCHEDULE else InputError)(
@@ -40,7 +41,19 @@ def tabulate(raw: RawTable, kind: TableKind) -> InputTable:
     header = raw.header or ()
     _refuse_prose(raw, header)
     table = InputTable(raw.source, raw.labels.tolist(), place=raw.place)
-    for role, position in find_columns(header, kind, raw.source).items():
+    found, keys = find_columns(header, kind, raw.source), {}
+    if kind == TableKind.NODES:
+        keys = key_columns(header, found.get("id"), join_by)
+        if keys and ("id" in found or join_by in keys):
+            found["id"] = next(iter(keys.values()))
+        table.keys = {name: raw.column(place) for name, place in keys.items()}
+    used = {*found.values(), *keys.values()}
+    unused = [h for i, h in enumerate(header) if not (i in used or Heading.of(h).is_index)]
+    if unused and kind != TableKind.SCHEDULE:
+        notices.warning(
+            f"{raw.source}: ignored the column{'s' * (len(unused) > 1)} {several(unused)}"
+        )
+    for role, position in found.items():
         table.columns[role] = raw.column(position)
         if not raw.separator:
             _fault_formulas(table, role)

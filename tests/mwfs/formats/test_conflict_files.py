@@ -132,7 +132,7 @@ MARKET = "%%MatrixMarket matrix coordinate pattern general\n% a comment\n"
         (MARKET + "3 3 9000000000", "too many edges"),
         ("4 4 3\n2 1\n3 2\n4 3", "like the sizes of a matrix"),
         ("0 1 0 0 0 1\n" * 5 + "0 1 ? 0 0 1", "row 6 and column 3 is '?'"),
-        ("0 1 0 0 0 1\n" * 5, "has 5 rows and 6 columns"),
+        ("0 1 0 0 0 1\n" * 5, "--format NAME"),
         (MARKET, "is not whole Matrix Market"),
     ],
 )
