@@ -31,7 +31,7 @@ def caveats(runs: Runs, labels: Labels, *, ratios: bool = True, seconds: bool = 
     proven = runs.rated.groupby(["instance_id", "scope"], observed=True)["proven"].all()
     if ratios and not proven.all():
         optima = counted(len(proven), "optimum", "optima")
-        sentences.append(f"{(~proven).sum():,} of {optima} stayed unproven.")
+        sentences.append(f"Of {optima}, {(~proven).sum():,} stayed unproven.")
     sentences += on_machines(runs) if seconds else []
     shown = set(frame["own_name"].unique())
     versions = {name: codes for name, codes in runs.versions.items() if name in shown}

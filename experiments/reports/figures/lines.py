@@ -79,7 +79,7 @@ def value_against_key(arrangement: Arrangement) -> Plot:
             axes.vlines(at, part[interval[0]], part[interval[1]], look.colour, lw=0.7)
         ends = part[better].to_numpy(float), part[worse].to_numpy(float)
         draw_points(axes, at, ends, look, joined=is_numeric or is_binned)
-        mark_points(axes, at, ends[1], part, "y" * value.is_time)
+        mark_points(axes, part, "y" * value.is_time)
 
     panels = arrangement.panels(data)
     figure, grid = arrangement.draw(panels, draw, share_x=True)
@@ -111,7 +111,7 @@ def ratio_against_time(arrangement: Arrangement) -> Plot:
         ends = part["mean_lower"].to_numpy(), part["mean_upper"].to_numpy()
         draw_points(axes, part["seconds_median"].to_numpy(), ends, look, joined=False)
         axes.lines[-1].set_markersize(5)
-        mark_points(axes, part["seconds_median"].to_numpy(), ends[1], part, "x")
+        mark_points(axes, part, "x")
 
     panels = arrangement.panels(means)
     figure, grid = arrangement.draw(panels, draw, share_x=True)

@@ -1,6 +1,7 @@
 """What every kind of figure hands back, and the axes that several kinds share."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -45,15 +46,16 @@ def draw_points(axes: Axes, x: Array, ends: tuple[Array, Array], look: Look, joi
     axes.plot(x, worse, **replace(look, dashes=look.dashes if joined else "").line)
 
 
-def mark_points(axes: Axes, x: Array, y: Array, statistics: pd.DataFrame, time: str = "") -> None:
-    """The marks of the tables. Along the axis `time`, an arrow says that more is needed."""
-    for *point, text in zip(x, y, marks_of(statistics), strict=True):
+def mark_points(axes: Axes, statistics: pd.DataFrame, time: str = "") -> None:
+    """Give the last line the marks of the tables. On the axis `time`, an arrow says "at least"."""
+    line = axes.lines[-1]
+    arrow = {"arrowstyle": "<-", "lw": 0.7, "shrinkA": 0, "color": line.get_markeredgecolor()}
+    for point, text in zip(np.asarray(line.get_xydata()), marks_of(statistics), strict=True):
+        annotate = partial(axes.annotate, xy=tuple(point), textcoords="offset points", size=7)
         if text:
-            axes.annotate(text, tuple(point), (3.5, 2), textcoords="offset points", size=7)
+            annotate(text, xytext=(3.5, 1.5), color=arrow["color"])
         if time and CUT_SHORT in text:
-            tip = (14, 0) if time == "x" else (0, 14)
-            arrow = {"arrowstyle": "<-", "lw": 0.7, "shrinkA": 0, "mutation_scale": 7}
-            axes.annotate("", tuple(point), tip, textcoords="offset points", arrowprops=arrow)
+            annotate("", xytext=(17, 0) if time == "x" else (0, 14), arrowprops=arrow)
 
 
 def ratio_axis(axes: Axes, most: float, logarithmic: bool) -> None:

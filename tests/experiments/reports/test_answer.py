@@ -65,7 +65,7 @@ def test_unproven_optima_and_the_nearest_bound_are_named():
     text = opening(rows)
     assert "greedy had a ratio of [2.000, 2.200] against a bound of 4" in text
     assert "leaves aside 1 optimal run with a bound of 1" in text
-    assert "1 of 2 optima stayed unproven" in text
+    assert "Of 2 optima, 1 stayed unproven" in text
 
 
 def test_the_page_opens_with_the_users_own_algorithm_at_its_best_setting():

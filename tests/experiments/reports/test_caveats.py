@@ -22,7 +22,7 @@ NOTE = "The rows come from several versions of scipy (1.1, 1.2)."
 SAID = (
     "Runs failed, and have no ratio: greedy (1 of 4).",
     "Runs were cut short by the time limit: improved (2 of 4).",
-    "1 of 4 optima stayed unproven.",
+    "Of 4 optima, 1 stayed unproven.",
     "The seconds come from 2 machines",
     "The results of mine come from several versions of the code.",
     "code=new",
