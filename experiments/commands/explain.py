@@ -51,7 +51,7 @@ def main(argv: list[str]) -> int:
         _notices.error(message)
     if name not in evaluation.runs:
         return 1
-    facts = Explanation.of(evaluation, name, worked_runs)
+    facts = Explanation.of(evaluation, algorithms[0], worked_runs)
     # The file comes first: a reader such as `head` may close standard output.
     try:
         if arguments.plot:

@@ -6,7 +6,6 @@ import pandas as pd
 from experiments.reports.analysis.keys import as_typed
 
 MEASURED_KEYS = ("conflicts", "mean_degree", "heavy_share", "mu")
-_DECIMALS = 2
 
 
 def in_bins(values: pd.Series, instances: pd.Series, most: int) -> tuple[pd.Series, bool]:
@@ -14,7 +13,8 @@ def in_bins(values: pd.Series, instances: pd.Series, most: int) -> tuple[pd.Seri
 
     The bins hold about equally many instances. Each is named by its least and greatest value.
     """
-    numbers = values.astype("Float64").astype(float).round(_DECIMALS)
+    numbers = values.astype("Float64").astype(float)
+    numbers = numbers.round(2).where(numbers < 10, numbers.round(1))
     known = pd.DataFrame({"instance": instances, "number": numbers}).dropna().drop_duplicates()
     if known["number"].nunique() <= most:
         return numbers, False

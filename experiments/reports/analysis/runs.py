@@ -44,7 +44,7 @@ _NUMBERS = (
 _REQUIRED = ("requests", "seed", "algorithm", "scope", *_TEXTS, *_FLAGS, *_NUMBERS)
 _DERIVED = (
     *("size", "failed", "rated", "cut_short", "ratio_scope", "measured_mu", "own_name", "ran_on"),
-    *("instance_id", "network_id", "case", "repeat_id"),
+    *("instance_id", "network_id", "case", "repeat_id", "bounded_lower", "bounded_upper"),
 )
 _NO_KEYS = {"scope", "confirmed", *_TEXTS, *_FLAGS, *_NUMBERS, *_DERIVED} - {"mu"}
 _ALL = ReportOptions()
@@ -58,6 +58,8 @@ class Runs:
 
     - `size`: the number of requests. `failed`. `rated`: the run has a ratio.
     - `own_name`: that of the algorithm, whose `algorithm` is NAME@CODE if it has several versions.
+    - `bounded_lower` and `bounded_upper`: the ratio that `bound` limits. Under a claim for the
+      expected weight, it is that of the repeats' mean.
     - `measured_mu` and `ran_on`: the μ and the machine, whether or not those are keys.
     - `ratio_scope`: the scope of the optimum in the ratio. It is `all` for a light or heavy
       variant whose class holds every request of every instance.
@@ -258,6 +260,10 @@ def _plain(results: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     is_cut = results.get("cut_short", is_cut).astype("boolean").fillna(is_cut)
     frame["cut_short"] = (is_cut & exists).astype(bool)
     frame["rated"] = frame["ratio_lower"].notna() & ~frame["failed"]
+    expected = _floats(results["expected_ratio"]) if "expected_ratio" in results else np.nan
+    for end in ("lower", "upper"):
+        bounded = expected * (frame[f"opt_{end}"] / frame["opt_upper"])
+        frame[f"bounded_{end}"] = bounded.fillna(frame[f"ratio_{end}"])
     is_part = frame["scope_requests"] < frame["size"]
     is_narrower = is_part.groupby(frame["scope"], observed=True).transform("any")
     frame["ratio_scope"] = frame["scope"].where(is_narrower, Scope.ALL.value)

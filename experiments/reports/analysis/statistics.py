@@ -160,7 +160,7 @@ def _interval_of_mean_ratio(instances: pd.DataFrame, mean_upper: pd.Series) -> d
 def _extremes(frame: pd.DataFrame, groups: Array) -> dict[str, pd.Series]:
     measured = frame[["ratio_lower", "ratio_upper", *_RANGED]].where(frame["rated"], axis=0)
     bound = measured["bound"].where(measured["bound"] > 0)
-    shares = {f"used_{end}": measured[f"ratio_{end}"] / bound for end in ENDS}
+    shares = {f"used_{end}": frame[f"bounded_{end}"] / bound for end in ENDS}
     grouped = measured.assign(**shares).groupby(groups)
     least, most = grouped.min(), grouped.max()
     table = {f"worst_{end}": most[f"ratio_{end}"] for end in ENDS}

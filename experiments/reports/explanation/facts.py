@@ -10,7 +10,7 @@ from typing import Self
 from experiments.claims.finding import SolutionFindings
 from experiments.claims.interval import Interval
 from experiments.execution.one_instance import Evaluation
-from mwfs import Instance, Solution
+from mwfs import Algorithm, Instance, Solution
 from mwfs.paper.worked import WorkedRun
 
 _LONGEST_EXACT = 9  # characters
@@ -24,16 +24,24 @@ class Explanation:
     best: frozenset[int]  # the heaviest known selection in the algorithm's scope
     optimum: Interval
     findings: SolutionFindings
+    is_expected: bool  # its bound is claimed for the expected weight, and not for each run
 
     @classmethod
-    def of(cls, evaluation: Evaluation, name: str, runs: Iterable[WorkedRun]) -> Self:
+    def of(cls, evaluation: Evaluation, algorithm: Algorithm, runs: Iterable[WorkedRun]) -> Self:
+        name, is_expected = algorithm.name, any(each.expected for each in algorithm.guarantees)
         run, findings = evaluation.runs[name], evaluation.by_algorithm[name]
         scope, weight_of = run.solution.scope, run.instance.weight_of
         # Where the algorithm is optimal, another optimum would only show a difference of no weight.
         best = max(run.solution.selected, evaluation.best[scope], key=weight_of)
         optimum = evaluation.measured.optima[scope]
         return cls(
-            run.instance, run.solution, tuple(runs), frozenset(best.tolist()), optimum, findings
+            run.instance,
+            run.solution,
+            tuple(runs),
+            frozenset(best.tolist()),
+            optimum,
+            findings,
+            is_expected,
         )
 
     @cached_property

@@ -149,7 +149,9 @@ def _totals(facts: Explanation) -> str:
     else:
         mu = " to ".join(map(str, dict.fromkeys((findings.mu_lower, findings.mu))))
         rows.append(["bound", f"{findings.bound:.6g}, at μ = {mu}"])
-        if weight and findings.bound > 0:
+        if facts.is_expected:
+            rows[-1][1] += ", for the expected weight: one run does not test it"
+        elif weight and findings.bound > 0:
             shares = [as_float(end / weight) / findings.bound for end in ends]
             rows.append(["used", f"{wording.percent(shares[0], shares[-1])} of the bound"])
     doubts = [f for f in findings.findings if f.verdict in (Verdict.VIOLATED, Verdict.UNDECIDED)]

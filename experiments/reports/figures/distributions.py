@@ -63,7 +63,7 @@ def performance_profile(arrangement: Arrangement) -> Plot:
 
 def share_of_bound(arrangement: Arrangement) -> Plot:
     rated = arrangement.runs.rated
-    shares = rated.assign(share=rated["ratio_upper"] / rated["bound"].where(rated["bound"] > 0))
+    shares = rated.assign(share=rated["bounded_upper"] / rated["bound"].where(rated["bound"] > 0))
     shares = shares[shares["share"].between(1 / LARGEST, LARGEST)].sort_values(
         "share", kind="stable"
     )

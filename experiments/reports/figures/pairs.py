@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.colors import to_rgba
+from matplotlib.lines import Line2D
 
 from experiments.reports.figures import style
 from experiments.reports.figures.panels import Arrangement
@@ -13,6 +14,7 @@ from mwfs.wording import counted
 
 _MOST_AS_VECTORS = 5000
 _LARGE_RATIO = 4
+_TIE = "#888888"
 
 
 def one_against_other(arrangement: Arrangement) -> Plot:
@@ -31,12 +33,12 @@ def one_against_other(arrangement: Arrangement) -> Plot:
     # Means of equal ratios may differ in their last digit.
     is_tie = np.isclose(x, y, rtol=1e-14, atol=0)
     wins = ((x < y) & ~is_tie, (y < x) & ~is_tie)
-    colours = np.tile(to_rgba("#888888"), (len(points), 1))
+    colours = np.tile(to_rgba(_TIE), (len(points), 1))
     for each, won in zip(series, wins, strict=True):
         colours[won] = to_rgba(each.look.colour)
 
     width, height = options.size
-    figure = style.PaperFigure((width, height or min(width, 4.5) * 0.92), layout="constrained")
+    figure = style.PaperFigure((width, height or min(width, 4.5)), layout="constrained")
     axes = figure.subplots()
     for is_cut, marker in ((False, "o"), (True, "^")):
         shown = is_drawn & (points["cut_short"] == is_cut).to_numpy()
@@ -45,24 +47,23 @@ def one_against_other(arrangement: Arrangement) -> Plot:
         dots.set(edgecolor=colours[shown], rasterized=len(points) > _MOST_AS_VECTORS)
     most = np.maximum(x, y)[is_drawn].max(initial=1.01)
     logarithmic = any(options.is_logarithmic(axis, most > _LARGE_RATIO) for axis in "xy")
-    ends = (most**-0.04, most**1.14) if logarithmic else (1.04 - 0.04 * most, 1.14 * most - 0.14)
+    ends = (most**-0.04, most**1.05) if logarithmic else (1.04 - 0.04 * most, 1.05 * most - 0.05)
     for axis, each in zip((axes.xaxis, axes.yaxis), series, strict=True):
         style.plain_ticks(axis, 1, most, logarithmic=logarithmic)
         axis.set_label_text(style.label(joined(["ratio of ", each.label]), 44))
     axes.plot(ends, ends, color=style.INK, lw=0.6, zorder=0)
     axes.set(xlim=ends, ylim=ends, box_aspect=1)
-    counts = [
-        joined([each.label, f" better on {won.sum():,}"])
-        for each, won in zip(series, wins, strict=True)
-    ]
-    ties = f"equal on {is_tie.sum():,}"
-    axes.text(0.03, 0.99, style.label(counts[0], 28), transform=axes.transAxes, va="top", size=7)
-    # Along the edge, where the margin holds no point.
-    below = style.label(counts[1], 28)
-    axes.text(0.99, 0.03, below, transform=axes.transAxes, ha="right", rotation=90, size=7)
-    axes.text(0.96, 0.99, ties, transform=axes.transAxes, ha="right", va="top", size=7)
+    above, below = (
+        joined([side, each.label, f" better on {won.sum():,}"])
+        for side, each, won in zip(("above: ", "below: "), series, wins, strict=True)
+    )
+    counts = [above, f"on the diagonal: {is_tie.sum():,} equal", below]
+    keys = (series[0].look.colour, _TIE, series[1].look.colour)
+    handles = [Line2D([], [], color=colour, marker="o", ls="") for colour in keys]
+    texts = [style.label(text, 48) for text in counts]
+    figure.legend(handles, texts, loc="outside upper center", handlelength=1)
 
-    notes = [joined([listed([*counts, ties]), "."])]
+    notes = [joined(["Points ", joined(counts, "; "), "."])]
     if not points["proven"].all():
         notes.append("A hollow point is the upper end of unproven ratios, and on its true side.")
     if points["cut_short"].any():

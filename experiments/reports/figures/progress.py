@@ -15,7 +15,7 @@ _SHORTEST = 1e-6  # seconds
 _NOTES = (
     "A line is the median over the instances, and its band the middle half.",
     "A run with no solution yet, or one that failed, counts as infinitely bad, so a line starts "
-    "once half of the instances have a solution.",
+    "once most instances have a solution.",
     "A run that has ended keeps its result, and the marker stands at the median end.",
 )
 
@@ -40,8 +40,8 @@ def ratio_within_runs(arrangement: Arrangement) -> Plot:
 
     def draw(axes: Axes, part: pd.DataFrame, look: Look, rank: float) -> None:
         ratios = ratios_at(moments, part, steps)
-        # No value is interpolated, since the next may be infinite.
-        quartiles = np.quantile(ratios, [0.25, 0.5, 0.75], axis=0, method="inverted_cdf")
+        # Beside an infinite ratio, a quantile is as good as infinite.
+        quartiles = np.quantile(np.minimum(ratios, LARGEST**2), [0.25, 0.5, 0.75], axis=0)
         reached.setdefault(axes, []).append(quartiles)
         low, median, high = np.where(quartiles < LARGEST, quartiles, np.nan)
         band = np.where(np.isnan(median), np.nan, low), np.nan_to_num(high, nan=LARGEST)

@@ -118,13 +118,13 @@ def on_bounds(frame: pd.DataFrame) -> str:
     if forced.all():
         return "Every bound was 1, and so was every ratio that has one."
     bounded = bounded[~forced]
-    lower, upper = (bounded[f"ratio_{end}"] / bounded["bound"] for end in ("lower", "upper"))
+    lower, upper = (bounded[f"bounded_{end}"] / bounded["bound"] for end in ("lower", "upper"))
     instances = [bounded["algorithm"], bounded["instance_id"]]
     medians = (
         shares.groupby(instances, observed=True).mean().median() for shares in (lower, upper)
     )
     nearest = bounded.loc[upper.idxmax()]
-    ratio = bracketed(nearest["ratio_lower"], nearest["ratio_upper"])
+    ratio = bracketed(nearest["bounded_lower"], nearest["bounded_upper"])
     aside = f" This leaves aside {counted(int(forced.sum()), 'optimal run')} with a bound of 1."
     return (
         f"The median ratio was {wording.percent(*medians)} of its bound, "

@@ -8,6 +8,9 @@ import pandas as pd
 import mwfs
 from tests.conftest import ROOT
 
+# These need a suite, a generator, repeats, or several versions or settings.
+ELSEWHERE = {"suite", "generator", "generator.*", "run_sd", "best_of_*_*", "second.params.*"}
+ELSEWHERE |= {"code", "first_code", "second_code"}
 PLUGIN = """
 import mwfs
 
@@ -40,5 +43,4 @@ def test_the_reference_and_the_files_have_the_same_columns(stored, in_process, t
         keys = {"requests"} if file != "results.csv" else set()
         assert {c for c in columns if not any(fnmatchcase(c, p) for p in patterns)} <= keys, file
         unused = {p for p in patterns if not any(fnmatchcase(c, p) for c in columns)}
-        # These take the place of the four groups, as `instances` does.
-        assert unused <= {"suite", "generator", "generator.*"}, file
+        assert unused <= ELSEWHERE, file

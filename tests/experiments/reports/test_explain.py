@@ -70,7 +70,7 @@ def test_a_plugin_is_worked_too_and_its_violation_is_the_exit_code(explained, tm
 def test_the_diagram_has_each_conflict_by_its_kind_and_both_selections():
     instance = benchmark_family(8, 2).instance(3)
     evaluation = evaluate(instance, [mwfs.light_ordering], mwfs.Settings())
-    facts = Explanation.of(evaluation, "light_ordering", [])
+    facts = Explanation.of(evaluation, mwfs.light_ordering, [])
     [axes] = arc_diagram(facts).axes
     primary = instance.restricted(mwfs.Scope.LIGHT).conflicts.primary
     arcs = [2 * len(each.get_segments()) for each in axes.collections]
@@ -81,7 +81,7 @@ def test_the_diagram_has_each_conflict_by_its_kind_and_both_selections():
 
 def test_of_a_large_instance_a_part_is_drawn():
     path = mwfs.Instance.from_conflicts([1] * 50, 1, [(a, a + 1) for a in range(49)])
-    facts = Explanation.of(evaluate(path, [mwfs.greedy], mwfs.Settings()), "greedy", [])
+    facts = Explanation.of(evaluate(path, [mwfs.greedy], mwfs.Settings()), mwfs.greedy, [])
     assert len(arc_diagram(facts).axes[0].lines[1].get_xdata()) == MOST_REQUESTS
 
 

@@ -99,7 +99,7 @@ def test_a_plugin_keeps_its_look_whatever_else_is_shown():
     assert looks(results[results["algorithm"] == "a"], x="requests").items() < all_three.items()
 
 
-def test_progress_is_the_median_ratio_and_waits_for_half_of_the_instances():
+def test_progress_is_the_median_ratio_and_waits_for_most_instances():
     rows = [result(weight=w, seed=s, seconds=8.0) for s, w in enumerate((100, 80, 50, None))]
     steps = [("row0", 1, 20), ("row0", 4, 100), ("row1", 2, 25), ("row2", 3, 50)]
     progress = pd.DataFrame(steps, columns=["row", "seconds", "weight"])
@@ -107,7 +107,7 @@ def test_progress_is_the_median_ratio_and_waits_for_half_of_the_instances():
     chart = draw_chart(runs, FigureOptions(kind=FigureKind.PROGRESS))
     [line] = lines_of(chart.figure, "greedy")
     medians = [next(y for x, y in line if x >= moment) for moment in (1.5, 2.5, 3.5, 5, 9)]
-    assert medians == pytest.approx([math.nan, 5, 4, 2, 1.25], nan_ok=True)
+    assert medians == pytest.approx([math.nan, math.nan, 4.5, 3, 1.625], nan_ok=True)
     assert "no solution yet" in chart.caption
 
 
@@ -121,11 +121,8 @@ def test_a_scatter_has_a_point_for_each_instance_and_counts_the_sides():
     figure = figure_of(rows, kind="scatter", algorithms="b,a")
     [axes] = figure.axes
     assert axes.collections[0].get_offsets().tolist() == [[2, 1], [2, 1.25], [2, 4], [2.5, 2.5]]
-    assert [text.get_text() for text in axes.texts] == [
-        "b better on 2",
-        "a † better on 2",
-        "equal on 1",
-    ]
+    counts = ["above: b better on 2", "on the diagonal: 1 equal", "below: a † better on 2"]
+    assert names_in(figure.legends[0]) == counts
     assert "counted but not drawn (1)" in figure.get_label()
 
 

@@ -189,6 +189,12 @@ def test_the_best_of_k_runs_and_their_spread_agree_with_enumeration(k):
     assert group["run_sd"] == pytest.approx(np.mean([statistics.stdev(each) for each in ratios]))
 
 
+def test_a_bound_on_the_expected_weight_is_not_used_up_by_one_unlucky_run():
+    rows = [row | {"bound": 4.0, "expected_ratio": 2.0} for row in repeated([(90, 10)])]
+    [group] = ratio_statistics(frame_of(rows, ["algorithm_seed"]), ["algorithm"]).itertuples()
+    assert (group.worst_upper, group.bound_used_lower, group.bound_used_upper) == (10, 0.5, 0.5)
+
+
 def test_an_instance_is_won_once_however_often_it_is_repeated():
     rows = repeated([(90, 40, 40, 50)] * 10) + repeated([(50, 50, 50, 50)] * 10, "b")
     [pair] = paired_comparison(frame_of(rows, ["algorithm_seed"])).itertuples()
