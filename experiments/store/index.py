@@ -50,6 +50,7 @@ class Store:
         self._confirmations: dict[str, ConfirmationRecord] = {}
         self._findings: dict[str, FindingsRecord] = {}
         self._places: dict[str, log.Place] = {}
+        self._copies: set[tuple[str, Path]] = set()  # of results, and their folders
         self._known_damage: set[tuple[str, int]] = set()
         self._readers: dict[Path, log.Reader] = {}
         self._unreadable: dict[Path, str] = {}
@@ -117,7 +118,9 @@ class Store:
                 self._places[record.digest] = place
                 draws = (record, self._instances.get((record.source, record.seed), record))
                 self._instances[record.source, record.seed] = min(draws, key=_precedence)
-            case ResultRecord() if record.id not in self._places:
+            case ResultRecord() if record.id in self._places:
+                self._copies.add((record.id, place.file.parents[1]))
+            case ResultRecord():
                 if not record.environment:
                     # The earlier formats say this only of the sweep, which stands before it.
                     record = replace(record, environment=self._latest_environment)
@@ -177,6 +180,11 @@ class Store:
             if result.time_limit == call.time_limit or result.answers(call.time_limit)
         ]
 
+    def holds(self, folder: Path, result: ResultRecord) -> bool:
+        return (
+            self._places[result.id].file.parents[1] == folder or (result.id, folder) in self._copies
+        )
+
     def result(self, instance: str, call: Call) -> ResultRecord | None:
         """The result that answers the call, or else its latest failure."""
         found = self.attempts(instance, call)
@@ -184,7 +192,8 @@ class Store:
             return found[0] if found else None
         answers = [result for result in found if result.status == RunStatus.OK]
         sound = [r for r in answers if not (r.is_withdrawn or self.is_refuted(call, r))]
-        return min(sound or answers or found, key=_precedence)
+        own_limit = [result for result in sound if result.time_limit == call.time_limit]
+        return min(own_limit or sound or answers or found, key=_precedence)
 
     def optimum(self, instance: str, call: Call) -> ResultRecord | None:
         """As `result`, but a proven optimum stands whatever code, limit or settings proved it."""

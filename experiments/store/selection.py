@@ -56,6 +56,7 @@ def select_rows(store: Store, all_versions: bool = False) -> Selection:
                 selection.folders[row.key] = folder
             elif row.result:
                 selection.left_out += _second_computations(store, row, row.result, folder)
+    selection.unfinished -= {(row.cell.key, row.seed) for row in found.values()}
     selection.left_out = [
         each
         for each in selection.left_out
@@ -75,10 +76,10 @@ def _rows_of(store: Store, folder: Path, selection: Selection, all_versions: boo
     seen: set[Hashable] = set()
     for sweep in reversed(store.sweeps_in(folder)):
         for cell, seed in _asked_by(sweep):
-            if (asked := (cell.key, cell.job.source, seed)) in seen:
+            if (asked := (cell.key, cell.call.key, cell.job.source, seed)) in seen:
                 continue
             seen.add(asked)
-            row = _stored_row(store, cell, seed)
+            row = _stored_row(store, folder, cell, seed)
             place = (cell.place, cell.call.version) if all_versions else cell.place
             places = [
                 (place, seed),
@@ -114,11 +115,16 @@ def _asked_by(sweep: SweepRecord) -> Iterator[tuple[Cell, int]]:
             yield from ((cell, seed) for seed in job.seeds)
 
 
-def _stored_row(store: Store, cell: Cell, seed: int) -> Row | None:
+def _stored_row(store: Store, folder: Path, cell: Cell, seed: int) -> Row | None:
     if (instance := store.instance(cell.job.source, seed)) is None:
         return None
     if instance.status != RunStatus.OK:
         return Row(cell, seed, instance, None, None)
+    if len(store.folders) > 1:
+        # What a folder shows must not depend on what it is merged with.
+        attempts = store.attempts(instance.digest, cell.call)
+        if not any(store.holds(folder, result) for result in attempts):
+            return None
     result = store.result(instance.digest, cell.call)
     return result and Row(cell, seed, instance, result, store.findings(result.id))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from baselines.confirmation import Outcome
 from experiments.claims import MeasuredInstance, verify_instance
 from experiments.execution.failures import RunStatus
-from experiments.execution.one_instance import audit_run
+from experiments.execution.one_instance import verify_run
 from experiments.execution.optimum import Optima
 from experiments.plugins import code_hash, fingerprints
 from experiments.store.index import Store
@@ -117,7 +117,7 @@ def _optimum(store: Store, instance: InstanceRecord, call: Call) -> ResultRecord
 
 
 def claims_code() -> str:
-    return code_hash.of_definitions(verify_instance, audit_run, MeasuredInstance)
+    return code_hash.of_definitions(verify_instance, verify_run, MeasuredInstance)
 
 
 def findings_inputs(optima: Optima) -> str:

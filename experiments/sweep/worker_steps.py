@@ -12,7 +12,7 @@ from experiments.claims import Finding, MeasuredInstance, verify_instance
 from experiments.execution.confirmation import confirm_optimum
 from experiments.execution.failures import Failed, RunStatus, failure_of
 from experiments.execution.limits import limited
-from experiments.execution.one_instance import audit_run
+from experiments.execution.one_instance import verify_run
 from experiments.execution.optimum import Optima, OptimumBounds, Weights, weights_by_scope
 from experiments.execution.runs import AlgorithmRun, run_algorithm
 from experiments.instances.family import benchmark_family
@@ -186,7 +186,7 @@ def _verify_result(measured: MeasuredInstance, result: str, call: Call, reordere
                 f"add recompute=[{algorithm.name}]"
             )
         _held.reordered[reordered] = again
-    judged = audit_run(
+    judged = verify_run(
         measured, algorithm, AlgorithmRun(_held.solutions[result], _held.reordered[reordered])
     )
     columns = {name: value for name, value in vars(judged).items() if name != "findings"}

@@ -25,7 +25,7 @@ def drawn(*keys, seed=0):
     return found.source.instance(seed)
 
 
-def test_a_set_is_written_run_and_kept_up_to_date(tmp_path, in_process):
+def test_a_set_is_written_run_and_kept_up_to_date(tmp_path, in_process, no_workers):
     in_process("generate", "-m", "requests=6", "channels=1,3", "seeds=2", "output=set")
     folder = tmp_path / "set"
     names = [f"channels-{channels}_seed-{seed}.json" for channels in (1, 3) for seed in (0, 1)]
@@ -39,7 +39,8 @@ def test_a_set_is_written_run_and_kept_up_to_date(tmp_path, in_process):
     assert "the instance [broken.json] error" in done.stderr
     assert "demands not used" in done.stderr
     results = load_study("out").set_index("file")
-    assert list(results.index) == ["broken.json", *names, "path.col"]
+    assert list(results.index) == [*names, "path.col"]
+    assert "could not be read: broken.json" in (tmp_path / "out/ratios.md").read_text()
     for name in [*names, "path.col"]:
         instance = formats.read_instance(folder / name)
         assert results.loc[name, "channels"] == instance.channels
@@ -47,7 +48,7 @@ def test_a_set_is_written_run_and_kept_up_to_date(tmp_path, in_process):
     # One network on one and on three channels is not two networks.
     networks = list(results.loc[names, "network_id"])
     assert networks[:2] == networks[2:]
-    assert results["network_id"][1:].nunique() == 3
+    assert results["network_id"].nunique() == 3
 
     (folder / "broken.json").unlink()
     (folder / "path.col").write_text("p edge 5 1\ne 1 2\n")
@@ -79,7 +80,7 @@ def test_a_files_own_channels_stand_unless_given(tmp_path, monkeypatch):
     assert drawn("network=file", "network.links=links.csv").channels == 2
 
 
-def test_an_edit_that_changes_a_files_size_replaces_its_rows(tmp_path, in_process):
+def test_an_edit_that_changes_a_files_size_replaces_its_rows(tmp_path, in_process, no_workers):
     for links in ("a,b,1,1\n", "a,b,1,1\nc,d,1,1\n"):
         (tmp_path / "links.csv").write_text("source,target,demand,weight\n" + links)
         in_process("run", "network=file", "network.links=links.csv", *QUICK)
@@ -124,7 +125,7 @@ def test_a_generators_own_sizes_stand_unless_given(tmp_path, monkeypatch, keys, 
     assert drawn(*keys).digest == instance.digest
 
 
-def test_files_loaded_by_a_generator_are_independent_and_tracked(tmp_path, in_process):
+def test_files_loaded_by_a_generator_are_independent_and_tracked(tmp_path, in_process, no_workers):
     (tmp_path / "own_files.py").write_text(GENERATORS)
     sweep = ("run", "-m", "generator._target_=own_files.loaded", "+generator.path=0.json,1.json")
     for size in (5, 6):
@@ -154,7 +155,7 @@ def test_what_makes_two_files_one_network():
     assert set(network_ids({"d": [1], "c": [2], "b": [3], "e": [1, 2, 3]}).values()) == {"b"}
 
 
-def test_orderings_are_swept_on_the_same_networks(in_process):
+def test_orderings_are_swept_on_the_same_networks(in_process, no_workers):
     keys = ("requests=8", "seeds=2", "demands=light")
     in_process("run", "-m", *keys, "ordering=default,weight", *QUICK)
     results = load_study("out")

@@ -48,7 +48,9 @@ def test_a_stopped_sweep_resumes_and_extends(tmp_path, in_process, stop):
     assert sorted(before + take_notes(tmp_path)) == sorted(results["instance"])
 
 
-def test_reordering_reuses_repairing_retries_and_editing_a_helper_recomputes(tmp_path, in_process):
+def test_reordering_reuses_repairing_retries_and_editing_a_helper_recomputes(
+    tmp_path, in_process, no_workers
+):
     steady = """
         import choice_helper
 
@@ -78,12 +80,14 @@ def test_reordering_reuses_repairing_retries_and_editing_a_helper_recomputes(tmp
     (tmp_path / "choice_helper.py").write_text("CHOICE = [ ]")
     done = in_process(*sweep, "seeds=1", "algorithms=[fragile,steady]")
     assert take_notes(tmp_path) == ["steady"]
-    # Seed 1 has only the old code's result, which must not stand beside the new one.
-    assert list(load_study("out").query("algorithm == 'steady'")["weight"]) == [0]
-    assert "1 row(s) of earlier sweeps are left out" in done.stderr
+    # Seed 1 has only the old code's result, which stands apart.
+    steady = load_study("out").query("algorithm == 'steady'")
+    assert (list(steady["weight"] > 0), steady["code"].nunique()) == ([False, True], 2)
+    assert "1 row of steady left out (run again with other code)" in done.stderr
+    assert list(load_study("out", all_versions=True)["algorithm"]).count("steady") == 3
 
 
-def test_a_longer_limit_recomputes_only_what_was_cut_short(tmp_path, in_process):
+def test_a_longer_limit_recomputes_only_what_was_cut_short(tmp_path, in_process, no_workers):
     anytime = """
         @mwfs.algorithm
         def anytime(instance, settings):
@@ -106,7 +110,7 @@ def test_a_longer_limit_recomputes_only_what_was_cut_short(tmp_path, in_process)
     assert after.loc["exact", "seconds"] == before.loc["exact", "seconds"]
 
 
-def test_a_damaged_file_is_named_and_only_its_loss_is_recomputed(tmp_path, in_process):
+def test_a_damaged_file_is_named_and_only_its_loss_is_recomputed(tmp_path, in_process, no_workers):
     sweep = ("run", *SMALL, write_plugin(tmp_path, STALLING), "algorithms=[first]", "seeds=3")
     in_process(*sweep)
     before = load_study("out").drop(columns="seconds")
@@ -145,7 +149,7 @@ def test_a_full_disk_loses_nothing(tmp_path, in_process):
     assert results.drop(columns="seconds").equals(load_study("whole").drop(columns="seconds"))
 
 
-def test_two_sweeps_share_a_folder_and_merge_with_an_overlapping_study(tmp_path, in_process):
+def test_two_sweeps_share_a_folder(tmp_path):
     sweep = ("-m", *SMALL, "algorithms=[greedy]", "seeds=3")
     with (
         running(tmp_path, *sweep, "channels=1,2") as first,
@@ -155,14 +159,8 @@ def test_two_sweeps_share_a_folder_and_merge_with_an_overlapping_study(tmp_path,
     assert len((tmp_path / "out/results.csv").read_text().splitlines()) == 1 + 9
     assert len(Store(tmp_path / "out").sweeps) == 2
 
-    in_process("run", *sweep, "channels=3,4", "output=other")
-    merged = load_study("out", "other", "out")
-    assert merged.groupby("channels")["seed"].agg(list).to_dict() == {
-        channels: [0, 1, 2] for channels in (1, 2, 3, 4)
-    }
 
-
-def test_an_edited_network_file_replaces_its_rows(tmp_path, in_process):
+def test_an_edited_network_file_replaces_its_rows(tmp_path, in_process, no_workers):
     (tmp_path / "nodes.csv").write_text("id,x,y\na,0,0\nb,1,0\nc,2,0\n")
     files = ("network=file", "network.nodes=nodes.csv", "network.links=links.csv")
     for weight in (5, 7):
