@@ -178,9 +178,8 @@ class _LatestInstances:
         is_changed = any(now(("content", path), was) != was for path, was in job.inputs.items())
         if successor.source != job.source:
             is_changed |= list(successor.inputs.values()) != list(job.inputs.values())
-            is_changed |= successor.generator_code != job.generator_code and bool(
-                job.generator_code
-            )
+            # The earlier formats have no hash of a generator's code.
+            is_changed |= job.generator_code not in ("", successor.generator_code)
             is_changed |= any(self._is_same(job, successor, seed) is False for seed in job.seeds)
         reason = Reason.NEW_INSTANCE if is_changed else None
         return reason, successor if successor.source != job.source else None

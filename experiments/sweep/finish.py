@@ -38,10 +38,6 @@ class _Failure:
     message: str
 
 
-def write_reports(plan: SweepPlan, store: Store) -> int:
-    return finish_sweep(plan, store, Console())[1]
-
-
 def finish_sweep(plan: SweepPlan, store: Store, console: Console | None) -> tuple[Study, int]:
     """The folder's study, and the exit code. Without a console, no table is printed."""
     # Of two sweeps that share the folder, the later to publish has seen all of the other's rows.
