@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from baselines.confirmation import Confirmation, Outcome
-from experiments.execution.failures import Failed
+from experiments.execution.failures import BestSoFar, Failed
 from experiments.execution.limits import Limits, default_memory_limit
 from experiments.execution.machine import usable_cores
 from experiments.execution.optimum import Optima
@@ -136,14 +136,21 @@ class _TaskRunner:
         self._store.add(record, payload)
         return task.instance(self._store)
 
-    def _solve(self, job: Job, instance: InstanceRecord, call: Call) -> None:
-        self._warnings = []
+    def _solve(
+        self, job: Job, instance: InstanceRecord, call: Call, best: BestSoFar | None = None
+    ) -> None:
+        self._warnings = self._warnings if best else []
         dependencies = job.dependencies.get(call.algorithm, {})
         try:
             self._prepare(job, instance)
-            result, payload = self._call(job, worker_steps.solve, call, dependencies, timed=call)
+            result, payload = self._call(
+                job, worker_steps.solve, call, dependencies, best, timed=call
+            )
             message = "; ".join(self._warnings)
         except Failed as failure:
+            if failure.best and not best:
+                # An anytime run was killed. A new worker makes a result of its best so far.
+                return self._solve(job, instance, call, failure.best)
             names = (uuid.uuid4().hex[:16], instance.digest, call.key, call.time_limit)
             outcome = (failure.status, failure.message, failure.seconds)
             result = ResultRecord(time.time(), *names, *outcome, printed=failure.printed)

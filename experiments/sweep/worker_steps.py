@@ -10,11 +10,10 @@ from typing import Any
 from baselines.confirmation import Confirmation
 from experiments.claims import Finding, MeasuredInstance, verify_instance
 from experiments.execution.confirmation import confirm_optimum
-from experiments.execution.failures import Failed, RunStatus, failure_of
-from experiments.execution.limits import limited
+from experiments.execution.failures import BestSoFar, Failed, RunStatus, failure_of
 from experiments.execution.one_instance import verify_run
 from experiments.execution.optimum import Optima, OptimumBounds, Weights, weights_by_scope
-from experiments.execution.runs import AlgorithmRun, run_algorithm
+from experiments.execution.runs import AlgorithmRun, limited_run
 from experiments.instances.family import benchmark_family
 from experiments.instances.source import InstanceSource
 from experiments.plugins import catalogue, fingerprints, loading
@@ -82,12 +81,13 @@ def hold(instance: Instance) -> Instance:
     return instance
 
 
-def solve(call: Call, dependencies: Mapping[str, str]) -> tuple[ResultRecord, bytes]:
+def solve(
+    call: Call, dependencies: Mapping[str, str], best: BestSoFar | None
+) -> tuple[ResultRecord, bytes]:
     instance, algorithm = _held.instance, _algorithm(call)
     _warm_up(algorithm)
     _check_unchanged(dependencies)
-    with limited():
-        run = run_algorithm(algorithm, instance, _settings(call))
+    run = limited_run(algorithm, instance, _settings(call), best)
     _check_unchanged(dependencies)
     solution, bounds = run.solution, OptimumBounds.of(instance, run.solution)
     is_result_alone = all(point.seconds == solution.seconds for point in solution.progress)
