@@ -80,8 +80,8 @@ def evaluate(
     for algorithm in algorithms:
         try:
             if solution := saved.get(algorithm.name):
-                handed = apply(Algorithm.prepare, algorithm, instance, settings)
-                runs[algorithm.name] = AlgorithmRun(solution, handed)
+                prepared = apply(Algorithm.prepare, algorithm, instance, settings)
+                runs[algorithm.name] = AlgorithmRun(solution, prepared)
             else:
                 runs[algorithm.name] = run(algorithm, instance, settings)
         except (Failed, InvalidSchedule) as error:
@@ -139,7 +139,7 @@ def _verified(
 def verify_run(
     measured: MeasuredInstance, algorithm: Algorithm, run: AlgorithmRun
 ) -> SolutionFindings:
-    """Judge a run, with μ measured on the ordering or the arcs that the algorithm was handed."""
+    """Judge a run, with μ measured on the ordering or the arcs that the algorithm was given."""
     if run.instance is not measured.instance:
         measured = replace(measured, instance=run.instance)
     own = [guarantee for guarantee in algorithm.guarantees if guarantee.origin is Origin.USER]
@@ -151,9 +151,3 @@ def verify_run(
         found = verify_solution(measured, algorithm, run.solution)
     findings = tuple(replace(each, detail=shortened(each.detail)) for each in found.findings)
     return replace(found, findings=findings)
-
-
-# Until their last callers have moved to the new names.
-audit_run = verify_run
-Evaluation.evidence = property(lambda self: self.measured)  # type: ignore[attr-defined]
-Evaluation.audits = property(lambda self: self.by_algorithm)  # type: ignore[attr-defined]

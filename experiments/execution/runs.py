@@ -45,13 +45,13 @@ def run_algorithm(algorithm: Algorithm, instance: Instance, settings: Settings) 
         return baselines.schedule_selection(scoped, selected, seconds)
 
     started = clock.now()
-    handed = algorithm.prepare(instance, settings)
+    prepared = algorithm.prepare(instance, settings)
     spent = clock.now() - started
-    solution = algorithm.solve_prepared(handed, settings, scheduler, spent, improvement_keeper())
+    solution = algorithm.solve_prepared(prepared, settings, scheduler, spent, improvement_keeper())
     if not catalogue.is_built_in(algorithm):
         solution = _without_bounds(solution)
         _check_storable(instance, solution)
-    return AlgorithmRun(solution, handed)
+    return AlgorithmRun(solution, prepared)
 
 
 def limited_run(
@@ -107,12 +107,12 @@ class PluginRunner(Supervisor):
         """As `run_algorithm`, but whatever goes wrong in a plug-in is a `Failed`."""
         run = partial(self.apply, _run_for_command, algorithm, seconds=settings.time_limit)
         try:
-            solution, handed = run(instance, settings, None)
+            solution, prepared = run(instance, settings, None)
         except Failed as failure:
             if failure.best is None:
                 raise
-            solution, handed = run(instance, settings, failure.best)
-        return AlgorithmRun(solution, instance if handed is None else handed)
+            solution, prepared = run(instance, settings, failure.best)
+        return AlgorithmRun(solution, instance if prepared is None else prepared)
 
     def apply(
         self,

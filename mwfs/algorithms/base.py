@@ -182,7 +182,7 @@ class Algorithm:
         return name if name.isidentifier() else f"{self.name}'s own {kind}"
 
     def prepare(self, instance: Instance, settings: Settings | None = None) -> Instance:
-        """The instance that the algorithm is handed, and on which its μ is to be measured.
+        """The instance that the algorithm is given, and on which its μ is to be measured.
 
         Parameters
         ----------

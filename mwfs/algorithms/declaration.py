@@ -78,7 +78,7 @@ def algorithm(
     scope : "all", "light" or "heavy"
         The function is given this class of requests alone, and is compared with its optimum.
     ordering, orientation : callable or str, optional
-        What the function is handed, and μ is measured on: a built-in name, or a function of the
+        What the function is given, and μ is measured on: a built-in name, or a function of the
         whole instance that returns what `Instance.with_ordering` or `Instance.with_orientation`
         takes. It may name parameters and settings after the instance.
     depends : list of paths
