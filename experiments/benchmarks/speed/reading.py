@@ -42,10 +42,12 @@ _PEERS: dict[str, Callable[[Path], Any]] = {
     "GML": lambda path: nx.read_gml(path, label="id"),
     "node-link JSON": lambda path: nx.node_link_graph(json.loads(path.read_text()), edges="links"),
 }
-_CAPPED = (
-    "import resource, sys; resource.setrlimit(resource.RLIMIT_AS, ({0}, {0})); "
-    "from experiments.cli import main; sys.exit(main())"
-)
+# macOS does not always allow the cap.
+_CAPPED = """import contextlib, resource, sys
+with contextlib.suppress(ValueError, OSError):
+    resource.setrlimit(resource.RLIMIT_AS, ({0}, {0}))
+from experiments.cli import main
+sys.exit(main())"""
 
 
 @dataclass(frozen=True)
