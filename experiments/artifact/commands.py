@@ -3,8 +3,6 @@
 The command as it was typed will not do: it may need the author's config files or cluster.
 """
 
-import json
-import re
 import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
@@ -15,12 +13,11 @@ from omegaconf import OmegaConf
 
 import conf
 from experiments.configs.composing import compose_jobs
+from experiments.configs.overrides import as_text
 from experiments.configs.run import RunConfig
-from experiments.configs.spelling import quoted
 
 _GROUPS = ("network", "interference", "demands", "weights")
 _OF_ONE_RUN = ("output", "recompute", "dry_run")
-_PLAIN = re.compile(r"[A-Za-z_][\w./-]*", re.ASCII)
 
 
 def commands_of(configs: Iterable[Mapping[str, Any]], output: str) -> list[str]:
@@ -32,7 +29,7 @@ def commands_of(configs: Iterable[Mapping[str, Any]], output: str) -> list[str]:
         k for keys, own in zip(flat, usual, strict=True) for k in keys if keys[k] != own.get(k)
     }
     grids = [
-        {_as_key(k, own): (_typed(v),) for k, v in keys.items() if k in given - {*_OF_ONE_RUN}}
+        {_as_key(k, own): (as_text(k, v),) for k, v in keys.items() if k in given - {*_OF_ONE_RUN}}
         for keys, own in zip(flat, usual, strict=True)
     ]
     for key in dict.fromkeys(key for grid in grids for key in grid):
@@ -73,15 +70,6 @@ def _flattened(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
 def _as_key(key: str, usual: Mapping[str, Any]) -> str:
     group, _, rest = key.partition(".")
     return group if group in _GROUPS and rest == "name" else key if key in usual else f"++{key}"
-
-
-def _typed(value: Any) -> str:
-    if isinstance(value, list):
-        return f"[{','.join(map(_typed, value))}]"
-    if not isinstance(value, str):
-        return json.dumps(value)
-    is_word = value.lower() not in ("null", "true", "false", "inf", "nan")
-    return value if is_word and _PLAIN.fullmatch(value) else quoted(value)
 
 
 def _merged(grids: list[dict[str, Any]], key: str) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """Write a study as an artifact that a referee can check without us."""
 
+import base64
 import hashlib
 import json
 import logging
@@ -25,6 +26,9 @@ from experiments.store.selection import select_rows
 from experiments.store.study import Study
 from experiments.sweep.progress import showing_progress
 from mwfs import InputError
+
+# Of a notebook's algorithm, whose values may hold a path.
+_PICKLE = re.compile(rb"b64decode\('([^']*)'")
 
 _notices = logging.getLogger("mwfs")
 
@@ -125,6 +129,8 @@ def _without_paths(
     private = re.compile(rb"(?:%s)(?![\w-])" % b"|".join(paths))
     for member in members:
         name, content, _ = member
+        if name.endswith(".pickled.py"):
+            content += b"".join(map(base64.b64decode, _PICKLE.findall(content)))
         if found := private.search(content):
             raise InputError(
                 f"the artifact's {name} would name the path {os.fsdecode(found[0])}. Take it out, "
