@@ -47,6 +47,8 @@ def _defaults() -> dict[str, Any]:
 
 
 def _group_defaults(keys: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    # The options of reading a file are off unless they are given.
+    yield from ((key, False) for key in keys if key.startswith("network.") and keys[key] is False)
     for group in _GROUPS:
         values = _file_of_choice(group, str(keys.get(f"{group}.name")))
         yield from ((f"{group}.{key}", value) for key, value in values.items() if key != "name")
