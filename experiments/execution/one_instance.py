@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-import baselines
 from experiments.claims import (
     Finding,
     MeasuredInstance,
@@ -31,6 +30,7 @@ from experiments.execution.optimum import (
 )
 from experiments.execution.over_seeds import verify_over_seeds
 from experiments.execution.runs import AlgorithmRun, run_algorithm
+from experiments.plugins.catalogue import REFERENCE
 from mwfs import Algorithm, Instance, InvalidSchedule, Scope, Settings, Solution
 from mwfs.arrays import Array
 from mwfs.guarantee import Origin
@@ -90,7 +90,7 @@ def evaluate(
     patient = replace(settings, time_limit=optimum_time_limit or settings.time_limit)
     sizes = {str(scope): len(instance.members(scope)) for scope in Scope}
     proofs = [
-        run_algorithm(replace(baselines.exact, scope=scope), instance, patient).solution
+        run_algorithm(replace(REFERENCE, scope=scope), instance, patient).solution
         for scope in scopes_to_solve((algorithm.scope for algorithm in algorithms), sizes)
     ]
     # Nothing checks the bound that a solution file states.
@@ -99,7 +99,9 @@ def evaluate(
     known = [OptimumBounds.of(instance, solution) for solution in (*proofs, *found)]
     heaviest = heaviest_of(bounds.lower for bounds in known)
     if any(bounds.is_refuted_by(heaviest) for bounds in known):
-        failures["exact"] = "a checked schedule beats the bound of exact, so that bound is not used"
+        failures[REFERENCE.name] = (
+            f"a checked schedule beats the bound of {REFERENCE.name}, so that bound is not used"
+        )
     optima = optimum_intervals(weights_by_scope(instance, np.arange(len(instance))), known)
     selections = [solution.selected for solution in (*proofs, *found)]
     best = {
