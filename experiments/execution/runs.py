@@ -75,8 +75,8 @@ def _recovered(
     run = run_algorithm(replay, instance, settings)
     seconds = max(settings.time_limit, best.last.seconds)
     progress = best.log.ending_with(Progress(seconds, run.solution.weight, None))
-    ending = {"seconds": seconds, "progress": progress, "complete": False, "cut_short": True}
-    return replace(run, solution=replace(run.solution, extras=best.last.extras, **ending))
+    solution = replace(run.solution, seconds=seconds, progress=progress, extras=best.last.extras)
+    return replace(run, solution=replace(solution, complete=False, cut_short=True))
 
 
 def _without_bounds(solution: Solution) -> Solution:

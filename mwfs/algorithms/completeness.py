@@ -61,7 +61,7 @@ def reads_clock(*functions: object) -> bool:
         elif (module := getattr(value, "__module__", None)) in _CLOCKS:
             if getattr(value, "__name__", None) not in _NO_CLOCKS:
                 return True
-        elif isinstance(value, FunctionType) and _is_users(module):
+        elif isinstance(value, FunctionType) and _is_users(module or "__main__"):
             steps = list(_instructions(value.__code__))
             names = frozenset(step.argval for step in steps if step.opname in _READS_ATTRIBUTE)
             for opname, scope in (("LOAD_GLOBAL", value.__globals__), ("IMPORT_NAME", sys.modules)):
@@ -96,6 +96,8 @@ def _enclosed(function: FunctionType) -> Iterator[object]:
 def _is_users(module: object) -> bool:
     if not isinstance(module, str):
         return False
+    if module == "__main__":  # A notebook's, though in a worker that name is another module's.
+        return True
     file = str(getattr(sys.modules.get(module), "__file__", ""))
     is_library = module.partition(".")[0] in ("mwfs", "baselines") or "-packages" in file
     return not is_library and module.partition(".")[0] not in sys.stdlib_module_names
