@@ -10,17 +10,16 @@ from experiments.store.columns import COLUMNS
 from experiments.store.rows import JudgedRow, Row
 from experiments.store.selection import LeftOut
 from experiments.store.study import LEFT_OUT_COLUMNS, PROGRESS_COLUMNS
-from mwfs.wording import printable
+from mwfs.wording import shortened
 
-_MOST_CHARACTERS = 5000
+_CHARACTERS_KEPT = 3000
 
 
 def as_text(value: object) -> str:
     """Anyone's text, short and fit for any file. Earlier releases stored it as it came."""
     text = str(value)
-    if len(text) > _MOST_CHARACTERS:
-        text = f"{text[:_MOST_CHARACTERS]}… ({len(text):,} characters in all)"
-    return text if text.isprintable() else "\n".join(map(printable, text.split("\n")))
+    is_plain = len(text) <= _CHARACTERS_KEPT and text.isprintable()
+    return text if is_plain else shortened(text, _CHARACTERS_KEPT)
 
 
 def _as_float(value: Any) -> float:
