@@ -106,43 +106,40 @@ COLUMNS = {
     "row": Column(
         "str",
         "row",
-        "The row's id, which is the same on every machine. `mwfs extract` takes it",
+        "Its id, the same on every machine",
         lambda r: r.id,
     ),
     "instance": Column(
         "str",
         "instance",
-        "A hash of the instance's content. It is empty if the instance could not be drawn",
+        "A hash of the content; empty if it could not be drawn",
         lambda r: r.instance.digest,
     ),
     "network_id": Column(
         "str",
         "network",
-        "Equal for instances that are not independent: those that one seed drew from the built-in "
-        "families, those that differ only in λ, ordering or orientation, and those that share "
-        "their seed, their links, and their demands or weights",
+        "Equal for dependent instances: drawn by one seed from the built-in families; differing "
+        "only in λ, ordering or orientation; or sharing seed, links, and demands or weights",
         lambda r: r.network_id,
     ),
-    "seed": Column(
-        "Int64", "seed", "The seed that drew the instance. A file's is 0", lambda r: r.row.seed
-    ),
+    "seed": Column("Int64", "seed", "It drew the instance. A file's is 0", lambda r: r.row.seed),
     "algorithm": Column("str", "algorithm", "Its name", lambda r: r.row.cell.call.algorithm),
     "code": Column(
         "str",
         "code",
-        "A short hash of its code. `-N` follows after N uses of `recompute`",
+        "Its code's hash, with `-N` after N uses of `recompute`",
         lambda r: r.row.cell.call.version,
     ),
     "scope": Column(
         "str",
         "scope",
-        "`all`, `light` or `heavy`: the requests that the row is about",
+        "`all`, `light` or `heavy`: the requests concerned",
         lambda r: r.row.cell.call.scope,
     ),
     "scope_requests": Column(
         "Int64",
         "requests in scope",
-        "How many those are. With none, there is no ratio",
+        "Their number. With none, there is no ratio",
         lambda r: r.instance.sizes.get(r.row.cell.call.scope),
     ),
     "conflicts": Column(
@@ -151,34 +148,32 @@ COLUMNS = {
     "mean_degree": Column(
         "float64",
         "mean conflict degree",
-        "The conflicts of a request, on average",
+        "A request's conflicts, on average",
         _per_request(lambda r: 2 * (r.instance.conflicts or 0)),
     ),
     "heavy_share": Column(
         "float64",
         "share of heavy requests",
-        "The share of requests that are heavy",
+        "The share of heavy requests",
         _per_request(lambda r: r.instance.sizes[Scope.HEAVY]),
     ),
     "status": Column(
         "str",
         "status",
-        "`ok`, `error`, `timeout`, `memory` or `invalid`: see [failures](sweeps.md#failures)",
+        "`ok` or a [failure](sweeps.md#failures)",
         lambda r: (r.row.result or r.row.instance).status,
     ),
-    "message": Column(
-        "str", "message", "Why the run failed and what it printed, or its warnings", _message
-    ),
+    "message": Column("str", "message", "Its error and output, or its warnings", _message),
     "weight": Column(
         "float64",
         "weight",
-        "Of the chosen requests, after the schedule passed the checker",
+        "Of the checked selection",
         lambda r: r.weight,
     ),
     "upper_bound": Column(
         "float64",
         "upper bound",
-        "The algorithm's own proven bound on the optimum",
+        "Its own proven bound on the optimum",
         _of_result(_upper_bound),
     ),
     "complete": Column(
@@ -190,26 +185,26 @@ COLUMNS = {
     "cut_short": Column(
         "bool",
         "cut short",
-        "The limit ended the run, as a `timeout` or with the best so far",
+        "The limit ended the run, `timeout` included",
         _of_result(_cut_short),
     ),
     "seconds": Column(
         "float64",
         "seconds",
-        "The running time, with model building and without compilation",
+        "With model building, without compilation",
         _of_result(lambda r, result: result.seconds),
     ),
     "machine": Column(
         "str",
         "machine",
-        "A hash of the system, processor, cores and memory that ran it",
+        "A hash of system, processor, cores and memory",
         _of_result(_machine),
     ),
     "opt_lower": Column(
-        "float64", "optimum, at least", "The best known weight of the scope", _of_optimum("lower")
+        "float64", "optimum, at least", "The scope's best known weight", _of_optimum("lower")
     ),
     "opt_upper": Column(
-        "float64", "optimum, at most", "The best proven bound on it", _of_optimum("upper")
+        "float64", "optimum, at most", "Its best proven bound", _of_optimum("upper")
     ),
     "proven": Column(
         "bool",
@@ -220,53 +215,52 @@ COLUMNS = {
     "confirmed": Column(
         "bool",
         "confirmed",
-        "[A second proof](confirmation.md) confirmed the optimum. Only with `confirm=true`, like "
-        "the next two",
+        "[Proven twice](confirmation.md). This and the next two need `confirm=true`",
         lambda r: r.optima and r.row.cell.call.scope in r.optima.confirmed,
         needs_confirm=True,
     ),
     "opt_seconds": Column(
         "float64",
         "seconds of the proof",
-        "The time of the first proof",
+        "Of the first proof",
         lambda r: (proof := r.proof()) and proof.seconds,
         needs_confirm=True,
     ),
     "confirm_seconds": Column(
         "float64",
         "seconds of the second proof",
-        "The time of the second",
+        "Of the second",
         _second_proof_seconds,
         needs_confirm=True,
     ),
     "ratio_lower": Column(
         "float64",
         "ratio, at least",
-        "`opt_lower` over `weight`. A weight of 0 gives `inf`",
+        "`opt_lower` / `weight`, or `inf`",
         _ratio("lower"),
     ),
-    "ratio_upper": Column("float64", "ratio, at most", "The same of `opt_upper`", _ratio("upper")),
+    "ratio_upper": Column("float64", "ratio, at most", "Likewise", _ratio("upper")),
     "mu_lower": Column(
         "Int64",
         "μ, at least",
-        "Equal to `mu` unless the search for μ ran out of budget",
+        "Below `mu` if its search ran out",
         _of_findings("mu_lower"),
     ),
-    "mu": Column("Int64", "μ", "The measured μ, or else an upper bound on it", _of_findings("mu")),
+    "mu": Column("Int64", "μ", "The measured μ, at most", _of_findings("mu")),
     "bound": Column(
         "float64",
         "bound",
-        "The tightest bound on the ratio that is claimed for this row, at `mu`",
+        "The tightest claimed ratio, at `mu`",
         _of_findings("bound"),
     ),
     "mu_section_6": Column(
         "Int64",
         "μ of §6",
-        "The constant that §6 of the paper gives for μ, if one applies",
+        "The paper's constant for μ (§6)",
         _of_findings("mu_section_6"),
     ),
     "bound_section_6": Column(
-        "float64", "§6 bound", "The bound at that constant", _of_findings("bound_section_6")
+        "float64", "§6 bound", "The bound at it", _of_findings("bound_section_6")
     ),
     "expected_ratio": Column(
         "float64",
@@ -277,7 +271,7 @@ COLUMNS = {
     "verdict": Column(
         "str",
         "verdict",
-        "`holds`, `violated` or `undecided`: the worst verdict of the row's claims, if it has any",
+        "The worst of its claims: `holds`, `undecided` or `violated`",
         _verdict,
     ),
 }

@@ -6,10 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from experiments.store import log
+from experiments.store.columns import COLUMNS
 from experiments.store.index import Store
 from experiments.store.optima import StoredOptima
 from experiments.store.records import Call, InstanceRecord, ResultRecord
 from mwfs import InputError
+from tests.conftest import ROOT
 
 CALL = Call("exact", "all", "code", {}, 10.0)
 WEIGHTS = {"all": "30", "light": "10", "heavy": "20"}
@@ -85,3 +87,8 @@ def test_a_withdrawn_bound_gives_way_to_a_newer_one(tmp_path):
     alone, both = (StoredOptima.of(store, INSTANCE, calls) for calls in ([CALL], [CALL, newer]))
     assert (alone.intervals["all"].upper, alone.has_withdrawn_bound) == (12, True)
     assert (both.intervals["all"].upper, both.has_withdrawn_bound) == (14, False)
+
+
+def test_the_manual_describes_each_column_as_it_is_declared():
+    page = (ROOT / "docs/columns.md").read_text("utf-8")
+    assert [n for n, c in COLUMNS.items() if f"| `{n}` | {c.description} |" not in page] == []
