@@ -17,6 +17,7 @@ TOPICS = {
     "scale": "speed",
     "thresholds": "speed",
     "startup": "speed",
+    "anytime": "speed",
     "reading": "speed",
     "hunt": "hunts",
     "plane": "hunts",
