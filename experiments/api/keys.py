@@ -10,7 +10,9 @@ from typing import Any
 import mwfs
 from experiments.configs.output import check_output
 from experiments.configs.overrides import is_list
+from experiments.instances import targets
 from experiments.plugins import by_path, catalogue, loading, pickling
+from experiments.plugins.memory_hash import importable_name
 from mwfs import Algorithm, InputError
 from mwfs.formats.decoding.files import write_whole
 
@@ -72,7 +74,21 @@ def with_plugins(keys: Keys, holding_algorithms: Iterable[str] = ()) -> Iterator
 
     with _leaving_imports_alone(), ExitStack() as stack:
         names = {key: named(keys[key]) for key in holding_algorithms if key in keys}
+        stack.callback(targets.GIVEN.clear)
+        names |= {key: _target(value) for key, value in keys.items() if key.endswith("._target_")}
         yield {**keys, **names} | ({"plugins": plugins} if made else {})
+
+
+def _target(value: Any) -> Any:
+    """The name of a function, or of each in a list."""
+    if not callable(value):
+        return [_target(item) for item in value] if is_list(value) else value
+    if name := importable_name(value):
+        return name
+    name = f"__main__.{getattr(value, '__name__', type(value).__name__)}"
+    if targets.GIVEN.setdefault(name, value) is not value:
+        raise InputError(f"two functions are named {name}: define each with `def` and its own name")
+    return name
 
 
 def _is_own(algorithm: Algorithm) -> bool:

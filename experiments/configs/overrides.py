@@ -48,8 +48,4 @@ def as_text(key: str, value: Any) -> str:
         return repr(value)
     if isinstance(value, str | os.PathLike | Fraction):
         return str(value) if _PLAIN_TEXT.fullmatch(str(value)) else quoted(str(value))
-    if key.endswith("._target_") and "<" not in (name := getattr(value, "__qualname__", "<")):
-        return as_text(key, f"{value.__module__}.{name}")
-    if key.endswith("._target_"):
-        raise InputError(f"{key} must be a function defined with `def`, outside other functions")
     raise InputError(f"{key} must be a number, a text, True, False or None, not {value!r:.80}")

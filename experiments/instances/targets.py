@@ -15,6 +15,9 @@ from experiments.plugins import code_hash, importing, loading, modules
 from experiments.plugins.pickling import Pickled, notice_stale_modules
 from mwfs import InputError
 
+# By a name under `__main__`, the functions that the current call from Python was given as objects.
+GIVEN: dict[str, Callable[..., Any]] = {}
+
 
 @dataclass(frozen=True)
 class Target:
@@ -31,7 +34,7 @@ class Target:
         keys = {key: value for key, value in config.items() if key != "_target_"}
         if name.startswith("__main__."):
             try:
-                function = get_object(name)
+                function = GIVEN.get(name) or get_object(name)
             except ImportError:
                 raise InputError(f"{group}._target_={name} is not defined") from None
             pickled = Pickled.of(function, name)

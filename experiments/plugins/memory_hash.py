@@ -63,7 +63,7 @@ class Description:
             is_plain = not value.dtype.hasobject
             content = hashlib.sha256(value.tobytes()).hexdigest() if is_plain else value.tolist()
             return str(value.dtype), value.shape, self._of(content)
-        if name := _importable_name(value):
+        if name := importable_name(value):
             return self._named(name)
         if id(value) in self._seen:
             return "as before", self._seen[id(value)][0]
@@ -138,7 +138,7 @@ class Description:
         )
 
 
-def _importable_name(value: Any) -> str | None:
+def importable_name(value: Any) -> str | None:
     """The name by which a worker finds this module, class, function or algorithm."""
     if isinstance(value, ModuleType):
         return value.__name__
