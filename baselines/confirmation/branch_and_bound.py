@@ -8,6 +8,7 @@ import numpy as np
 
 from baselines.confirmation.program import PackingProgram, Question
 from baselines.confirmation.solvers import linear_program
+from mwfs import clock
 from mwfs.settings import Deadline
 
 _PRECISION = 2**64
@@ -30,7 +31,7 @@ def branch_and_bound(question: Question, deadline: Deadline) -> frozenset[int] |
         lower = np.array([item in taken for item in items], float)
         upper = lower + [item in free for item in items]
         highs.changeColsBounds(len(items), np.arange(len(items)), lower, upper)
-        highs.run()
+        clock.imported("mwfs.lp").solve_lp(highs)
         solution = highs.getSolution()
         room, reduced = _lagrangian(question, solution.row_dual, taken, free)
         if room < 0 or not free:

@@ -67,7 +67,10 @@ def by_cpsat(question: Question, deadline: Deadline) -> Reply:
 
 
 def by_highs(question: Question, deadline: Deadline) -> Reply:
-    """Ask HiGHS, which computes in floating point."""
+    """Ask HiGHS, which computes in floating point.
+
+    It gets no start: where its presolve wrongly finds no solution, it calls the start optimal.
+    """
     small = SmallProgram(question, HIGHS_LARGEST_COEFFICIENT, HIGHS_LARGEST_SUM)
     highs, count = linear_program(small.uppers, small.objective, small.rows), len(small.uppers)
     highs.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
@@ -75,8 +78,6 @@ def by_highs(question: Question, deadline: Deadline) -> Reply:
         # On long rows it is either quick or slower than the branch and bound that comes next.
         "time_limit": deadline.remaining / (20 if small.has_long_rows else 1),
         "mip_rel_gap": 0.0,
-        # It may skip the sets below the known value, but must still find one of that value.
-        "objective_bound": 0.5 - small.known,
         # These spend more time than they save.
         "mip_allow_restart": False,
         "mip_pscost_minreliable": 0,
@@ -88,7 +89,7 @@ def by_highs(question: Question, deadline: Deadline) -> Reply:
     for name, value in settings.items():
         highs.setOptionValue(name, value)
     highs.HandleUserInterrupt = True
-    interruptibly(highs.run, highs.cancelSolve)
+    interruptibly(highs.run, highs.cancelSolve)  # on a new thread, which has no pool of workers yet
     solution = highs.getSolution()
     if not solution.value_valid:
         return NO_REPLY
@@ -104,12 +105,10 @@ def linear_program(
     objective: Mapping[int, float],
     rows: Iterable[tuple[Mapping[int, float], float]],
 ) -> Any:
-    """The program in HiGHS, which minimises minus the objective."""
-    highspy = clock.imported("highspy")
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
+    """The program in HiGHS, on one thread. It minimises minus the objective."""
+    highs = clock.imported("mwfs.lp").new_highs()
     highs.addVars(len(uppers), np.zeros(len(uppers)), np.array(uppers, float))
     highs.changeColsCost(len(objective), list(objective), [-value for value in objective.values()])
     for terms, limit in rows:
-        highs.addRow(-highspy.kHighsInf, limit, len(terms), list(terms), list(terms.values()))
+        highs.addRow(-np.inf, limit, len(terms), list(terms), list(terms.values()))
     return highs

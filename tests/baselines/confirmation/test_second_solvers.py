@@ -1,5 +1,6 @@
 """Each way to answer a question agrees with enumeration, on short numbers and on long ones."""
 
+from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
 from random import Random
 
@@ -8,6 +9,7 @@ import pytest
 from baselines.confirmation import solvers
 from baselines.confirmation.branch_and_bound import branch_and_bound
 from baselines.confirmation.program import Inequality, PackingProgram, Question
+from mwfs import clock
 from mwfs.settings import Deadline
 
 
@@ -76,3 +78,36 @@ def test_highs_is_shown_only_small_numbers_and_settles_near_ties_among_many_item
     reply = solvers.by_highs(Question(program, best, best), Deadline(60))
     assert (program.value(reply.chosen), reply.finished) == (best, True)
     assert 0 < max(shown) <= 10**5
+
+
+def test_highs_keeps_to_one_thread_and_gets_no_start(monkeypatch):
+    highspy, threads = clock.imported("highspy"), []
+    run = highspy.Highs.run
+
+    def recorded(highs):
+        threads.append(highs.getOptionValue("threads")[1])
+        return run(highs)
+
+    monkeypatch.setattr(highspy.Highs, "run", recorded)
+    monkeypatch.setattr(highspy.Highs, "setSolution", None)
+    program = drawn_program(0, 2, 2)
+    question = Question(program, *[best_value(program)] * 2)
+    assert solvers.by_highs(question, Deadline(60)).finished
+    assert branch_and_bound(question, Deadline(60)) is None
+    assert len(threads) > 1
+    assert set(threads) == {1}
+
+
+def test_highs_works_on_a_thread_that_has_a_larger_pool():
+    program = drawn_program(0, 2, 2)
+    best = best_value(program)
+
+    def after_a_users_own_solve():
+        own = solvers.linear_program([1], {0: 1}, [])
+        own.setOptionValue("threads", 2)
+        own.run()
+        assert solvers.by_highs(Question(program, best, best), Deadline(60)).finished
+        return branch_and_bound(Question(program, 0, best - 1), Deadline(60))
+
+    with ThreadPoolExecutor(1) as pool:
+        assert program.value(pool.submit(after_a_users_own_solve).result()) == best
