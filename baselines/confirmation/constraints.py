@@ -5,7 +5,7 @@ So every feasible set has Σ price × demand ≤ z, and it is enough to check z.
 """
 
 from collections import defaultdict
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -62,17 +62,26 @@ def _is_clique(instance: Instance, members: list[int]) -> bool:
 
 def _compatible_sets(instance: Instance, prices: dict[int, int]) -> PackingProgram:
     """Item a × λ + c puts request a on channel c."""
-    channels = min(instance.channels, len(prices))
+    channels, cliques = (
+        min(instance.channels, len(prices)),
+        _covering_cliques(instance, set(prices)),
+    )
+    items = {a: [a * channels + c for c in range(channels)] for a in prices}
+    # The members of a clique need different channels, and channels are alike. So each of λ members
+    # may keep to a channel of its own, which spares the solver every renumbering of the channels.
+    for c, a in enumerate(sorted(max(cliques, key=len, default=()))[:channels]):
+        items[a] = [a * channels + c]
+    values = {item: price for a, price in prices.items() for item in items[a]}
     at_node: dict[int, list[int]] = defaultdict(list)
     for a in prices:
         for node in instance.endpoints[a].tolist():
-            at_node[node] += [a * channels + c for c in range(channels)]
+            at_node[node] += items[a]
     # A node takes part in one transmission, and a channel carries one request of a clique.
     exclusive = list(at_node.values())
-    for clique in _covering_cliques(instance, set(prices)):
-        exclusive += [[a * channels + c for a in clique] for c in range(channels)]
-    values = {a * channels + c: price for a, price in prices.items() for c in range(channels)}
-    return PackingProgram(values, [Inequality(dict.fromkeys(items, 1), 1) for items in exclusive])
+    for clique, c in product(cliques, range(channels)):
+        exclusive.append([a * channels + c for a in clique if a * channels + c in values])
+    rows = [Inequality(dict.fromkeys(each, 1), 1) for each in exclusive if each]
+    return PackingProgram(values, rows)
 
 
 def _covering_cliques(instance: Instance, members: set[int]) -> list[set[int]]:

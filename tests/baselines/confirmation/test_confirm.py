@@ -11,11 +11,13 @@ import mwfs
 from baselines import exact, schedule_selection
 from baselines.certificate import Certificate, Component, Constraint, ConstraintKind, Method
 from baselines.confirmation import Outcome, confirm, opinion
+from baselines.confirmation.constraints import fault_of
 from baselines.confirmation.solvers import Reply
 from baselines.optimum import solver
 from baselines.optimum.feasibility import subproblem
 from baselines.optimum.master import packing, problem
 from mwfs import Instance, Solution
+from mwfs.settings import Deadline
 from tests.conftest import ROOT
 from tests.support.cases import ring
 from tests.test_imports import imported
@@ -217,4 +219,16 @@ def test_a_first_solver_that_lies_past_greedy_is_caught(monkeypatch, route):
 def test_it_shares_no_logic_with_the_first_proof():
     files = list((ROOT / "baselines/confirmation").glob("*.py"))
     ours = {name for file in files for name in imported(file) if name.startswith("baselines")}
-    assert {name.split(".")[1] for name in ours} == {"confirmation", "certificate", "cpsat"}
+    shared = {name.rpartition(".")[0] for name in ours if ".confirmation" not in name}
+    assert shared == {"baselines.certificate", "baselines.integer_programs.native_calls"}
+
+
+@pytest.mark.parametrize("used", [(), ("CP-SAT",), ("CP-SAT", "HiGHS")])
+def test_a_cut_on_many_channels_is_checked_without_trying_their_renumberings(used):
+    """Ten channels carry all but one request of this complement of a cycle."""
+    pairs = [(a, b) for a, b in combinations(range(21), 2) if b - a not in (1, 20)]
+    instance = Instance.from_conflicts([1] * 21, 1, pairs, channels=10)
+    second = opinion.SecondOpinion(Deadline(60))
+    assert fault_of(instance, replace(constraint(CUT, range(21), 20), solvers=used), second) is None
+    too_low = replace(constraint(CUT, range(21), 19), solvers=used)
+    assert "a compatible set costs 20" in fault_of(instance, too_low, second)
