@@ -69,7 +69,8 @@ _SUFFIXES = {
     ".lgl": "an LGL graph (`# node`, then its neighbours)",
     ".adjlist": "an adjacency list (each node, then its neighbours)",
 }
-_LGL = re.compile(r"# \S+\n(?:# \S+\n|[^\s#,;|]+(?: [\d.eE+-]+)?\n)*+")
+_NUMBER = r"[-+.]?\d[\d.eE+-]*"
+_LGL = re.compile(rf"# \S+\n(?:# \S+\n|[^\s#,;|]+(?: {_NUMBER})?\n)*+")
 _SETTING = re.compile(
     r"[ \t]*(?:- +)?(?:[\w.*\[\]-]+(?::(?: |$)| *= *\S)|\[[\w .-]+\]$)|[ \t]*- \w"
 )
@@ -115,7 +116,7 @@ def _is_lgl(text: str) -> bool:
     if not _LGL.fullmatch("\n".join(text.split("\n")[:100]) + "\n"):
         return False
     marked, listed = (re.findall(rf"^{mark}([^#\s]+)", text, re.M) for mark in ("# ", ""))
-    return all(map(str.isdecimal, marked)) or not all(map(str.isdecimal, listed))
+    return all(map(str.isdecimal, marked)) or not any(re.fullmatch(_NUMBER, u) for u in listed)
 
 
 def _is_inet(text: str) -> bool:

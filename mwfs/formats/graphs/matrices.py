@@ -176,6 +176,8 @@ def _from_square(square: _Square, source: str, options: ReadOptions) -> GraphFil
             f"{source} is square like an adjacency matrix, but its entry in row "
             f"{place // count + 1} and column {place % count + 1} is {shown(texts[place])}: "
             "it must be a number from 0"
+            + ". If the first row and column hold names, those must be the same"
+            * (not place)
         )
     notice_titles(source, square.titles)
     places = np.flatnonzero(matrix)

@@ -10,7 +10,14 @@ from mwfs.errors import InputError
 from mwfs.formats.decoding.files import reading
 from mwfs.formats.network.assembly import users_instance
 from mwfs.formats.options import OF_OBJECTS, split_options, taking_options
-from mwfs.formats.tables.column_names import NEEDS, Heading, TableKind, is_column_name, kind_of
+from mwfs.formats.tables.column_names import (
+    NEEDS,
+    Heading,
+    TableKind,
+    is_column_name,
+    kind_of,
+    role_of,
+)
 from mwfs.formats.tables.guessed_columns import with_header
 from mwfs.formats.tables.input_table import several
 from mwfs.formats.tables.link_tables import network_from_tables, nodes_from_table
@@ -121,13 +128,16 @@ def _raw_table(table: Any, kind: TableKind) -> RawTable:
     index = frame.index
     if kind == TableKind.NODES and isinstance(index, pd.MultiIndex):
         index = index.to_flat_index()
-    # The index of a saved frame comes back as a column.
-    saved = isinstance(index, pd.RangeIndex) and any(Heading.of(h).is_index for h in header[:1])
+    # The index of a saved frame comes back as a column, and a default one is no rival of any id.
+    has_ids = any(role_of(h, kind) == "id" for h in header) or any(
+        Heading.of(h).is_index for h in header[:1]
+    )
+    is_idle = has_ids and isinstance(index, pd.RangeIndex)
     for name in index.names[::-1]:
         # As the first column and without a heading, an index names nodes that have no other id.
         is_id = is_column_name(str(name)) or Heading.of(str(name)).name.endswith("id")
         known = name is not None and is_id and str(name) not in header
-        if known or (kind == TableKind.NODES and not saved):
+        if known or (kind == TableKind.NODES and not is_idle):
             header.insert(0, str(name) if known else "")
             columns.insert(0, _texts(index.get_level_values(name) if known else index))
     if kind_of(header) is None:

@@ -14,7 +14,7 @@ from mwfs.errors import InputError
 from mwfs.formats.decoding.files import notices
 from mwfs.formats.tables.column_names import TableKind, kind_of
 from mwfs.formats.tables.input_table import shown
-from mwfs.formats.tables.networkx_edge_list import is_edge_list, read_edge_list
+from mwfs.formats.tables.networkx_edge_list import edge_of, has_dictionary, read_edge_list
 from mwfs.formats.tables.raw_table import (
     COMMENT_MARKS,
     HEAD_ROWS,
@@ -39,9 +39,11 @@ def read_delimited(text: str, source: str) -> RawTable:
         lines[0], separators = "", [hint[1]] if hint[1] in _SEPARATORS else separators
     data = ((i, line) for i, line in enumerate(lines) if _is_data(line, " \t,;|"))
     head = {i: line[:_LONGEST_HEAD_LINE] for i, line in islice(data, HEAD_ROWS)}
-    if is_edge_list(next(iter(head.values()), "")):
+    if edge_of(next(iter(head.values()), "")):
         return read_edge_list(lines, source)
     separator, at, header = _layout(head, lines, separators)
+    if header is None and any(map(has_dictionary, head.values())):
+        return read_edge_list(lines, source)
     marks = text.count(separator) if separator != SPACES else len(text) // 8
     limits.refuse_above(marks, limits.MAX_CELLS, f"cells in {source}")
     titles = (_split(line, separator) for i, line in head.items() if i < at)

@@ -9,28 +9,39 @@ from mwfs.formats.tables.column_names import TableKind, role_of
 from mwfs.formats.tables.input_table import shown
 from mwfs.formats.tables.raw_table import RawTable
 
-_EDGE = re.compile(r"([^\s#]\S*) (\S+) \{(|'.*)\} *")
+_DICTIONARY = re.compile(r"([ \t,;|])\{(?:'[^']*': |\}$)")
 _ATTRIBUTE = re.compile(
     r"(?:^|, )'(\w+)': (?:'([^']*)'|\"([^\"]*)\"|np\.\w+\(([^()]*)\)"
     r"|Fraction\((\d+), (\d+)\)|([^,]*))"
 )
 
 
-def is_edge_list(first_line: str) -> bool:
-    return bool(_EDGE.fullmatch(first_line))
+def has_dictionary(line: str) -> bool:
+    return bool(_DICTIONARY.search(line.strip()))
+
+
+def edge_of(line: str) -> dict[str, str] | None:
+    """The ends and the attributes of the edge on this line, if it is one."""
+    line = line.strip()
+    if line[:1] == "#" or line[-1:] != "}" or not (start := _DICTIONARY.search(line)):
+        return None
+    if len(ends := line[: start.start()].split(start[1])) != 2:
+        return None
+    found = _ATTRIBUTE.findall(line[start.start() + 2 : -1])
+    values = {key: "/".join(filter(None, parts)) for key, *parts in found}
+    return values | {"source": ends[0], "target": ends[1]}
 
 
 def read_edge_list(lines: list[str], source: str) -> RawTable:
     limits.refuse_above(len(lines) - lines.count(""), limits.MAX_REQUESTS, f"requests in {source}")
     edges: dict[int, dict[str, str]] = {}
     for number, line in enumerate(lines, 1):
-        if edge := _EDGE.fullmatch(line):
-            values = {key: "/".join(filter(None, v)) for key, *v in _ATTRIBUTE.findall(edge[3])}
-            edges[number] = values | {"source": edge[1], "target": edge[2]}
+        if edge := edge_of(line):
+            edges[number] = edge
         elif line.strip() and not line.startswith("#"):
             raise InputError(
                 f"{source}, row {number}: it is {shown(line)}: in a NetworkX edge list it must be "
-                "two names without spaces and a dictionary"
+                "two names and a dictionary"
             )
     keys = dict.fromkeys(key for values in edges.values() for key in values)
     header = [key for key in keys if role_of(key, TableKind.LINKS)]

@@ -29,7 +29,7 @@ RIGHT = [[0, 50], [1000, 1050]]
 @pytest.mark.parametrize("write", files.CONFLICT_GRAPHS)
 def test_bare_rows_follow_the_order_of_a_matrix(read, refusal, write, count):
     text, rows = write(two_links([3, 1, 0, 2, 4][:count])), BARE.splitlines(keepends=True)
-    for header in ("", "x y\n"):
+    for header in ("", "x y\n", "# positions\n"):
         assert spans(read(text, header + "".join(rows[:count]), "a.graph", graph="links")) == RIGHT
     assert "not one for each" in refusal(text, "".join(rows[: count - 1]), "a.graph", graph="links")
 

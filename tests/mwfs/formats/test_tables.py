@@ -144,12 +144,14 @@ def test_a_name_may_look_like_a_comment(read):
     assert read("from to\n#1 b\n# a note\nc #1\n").node_ids == ("#1", "b", "c")
 
 
-def test_an_edge_list_of_networkx_keeps_its_attributes(read):
+@pytest.mark.parametrize("separator", " \t,;")
+def test_an_edge_list_of_networkx_keeps_its_attributes(read, refusal, separator):
     graph, file = nx.Graph(), io.BytesIO()
     graph.add_edge("a", "b", demand=Fraction(1, 3), weight=np.float64(2.5), note="x, 'weight': 9")
     graph.add_edge("b", "c", demand="25%", weight=4)
-    nx.write_edgelist(graph, file)
+    nx.write_edgelist(graph, file, delimiter=separator)
     assert read(file.getvalue()).digest == mwfs.from_networkx(graph).digest
+    assert "NetworkX edge list" in refusal(b"Our links, 2024\n" + file.getvalue())
     assert read("a b {}\nb c {}\n").node_ids == ("a", "b", "c")
 
 
