@@ -11,7 +11,7 @@ from mwfs.formats.tables.raw_table import RawTable
 
 _DICTIONARY = re.compile(r"([ \t,;|])\{(?:'[^']*': |\}$)")
 _ATTRIBUTE = re.compile(
-    r"(?:^|, )'(\w+)': (?:'([^']*)'|\"([^\"]*)\"|np\.\w+\(([^()]*)\)"
+    r"(?:^|, *)'(\w+)': (?:'([^']*)'|\"([^\"]*)\"|np\.\w+\(([^()]*)\)"
     r"|Fraction\((\d+), (\d+)\)|([^,]*))"
 )
 
