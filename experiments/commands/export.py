@@ -37,7 +37,7 @@ def main(argv: list[str]) -> int:
     from experiments.execution.waiting import waiting
     from mwfs import Settings
     from mwfs.formats.decoding.files import check_writable
-    from mwfs.formats.tables.input_table import counted
+    from mwfs.wording import counted
 
     slots = Settings(slots=options.slots).slots
     check_writable(options.to, SUFFIXES)

@@ -1,7 +1,6 @@
-"""The plane protocol model of §6: where nodes are, and how far they interfere."""
+"""Where nodes are, and how far they interfere."""
 
 from dataclasses import dataclass
-from enum import StrEnum
 
 import numpy as np
 
@@ -13,17 +12,10 @@ RIM = 1 + 1e-9
 _FARTHEST = 1e100
 
 
-class Interference(StrEnum):
-    EXPLICIT = "explicit"
-    UNIDIRECTIONAL = "unidirectional"
-    BIDIRECTIONAL = "bidirectional"
-
-
 @dataclass(frozen=True, eq=False)
 class Geometry(FrozenArrays):
     """`positions[node]` is (x, y); `radii[request]` is (at its source, at its target)."""
 
-    interference: Interference
     positions: Array
     radii: Array
 
@@ -44,11 +36,6 @@ class Geometry(FrozenArrays):
     def is_uniform(self) -> bool:
         """Whether all ends of all requests have one radius."""
         return bool(np.all(self.radii == self.radii[:1, :1]))
-
-    @property
-    def active_radii(self) -> Array:
-        """The radii that interfere: a unidirectional receiver has no range."""
-        return self.radii[:, :1] if self.interference is Interference.UNIDIRECTIONAL else self.radii
 
 
 def link_lengths(positions: Array, endpoints: Array) -> Array:

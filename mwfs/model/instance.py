@@ -18,7 +18,6 @@ from mwfs.errors import check_choice
 from mwfs.model import numbers, orderings, validation
 from mwfs.model.conflicts import ConflictGraph
 from mwfs.model.geometry import Geometry
-from mwfs.model.geometry import Interference as Mode
 from mwfs.model.interference import MODELS, Interference
 from mwfs.model.named_orderings import ORDERINGS, ORIENTATIONS
 from mwfs.wording import counted
@@ -216,7 +215,7 @@ class Instance(FrozenArrays):
         points = validation.points(positions)
         links = validation.links(endpoints, len(points))
         model = MODELS[interference]()
-        geometry = Geometry(Mode(model.name), points, validation.radii(radii, len(links)))
+        geometry = Geometry(points, validation.radii(radii, len(links)))
         weights = validation.weights(weights, len(links), ids)
         graph = model.conflicts(links, geometry, links)
         bare = cls(channels, links, ticks, resolution, weights, graph, geometry, model=model)
