@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
+from experiments.claims.expected import ONE_RUN
 from experiments.claims.finding import Finding, Verdict
 from experiments.claims.interval import Interval, at_most
 from experiments.claims.proofs.replay import OVER_BUDGET, ROUNDING, Replay, blamed, in_doubt
@@ -107,6 +108,8 @@ def verify_guarantee(guarantee: Guarantee, bound: Interval, performance: Perform
         ratio = performance.optimum * (1 / weight)
         return at_most(guarantee.claim, ratio, bound, "optimum / weight {} ≤ bound {}")
 
+    if guarantee.expected:
+        return Finding(guarantee.claim, Verdict.UNDECIDED, None, ONE_RUN)
     finding = verify(performance.weight)
     if finding.verdict is not Verdict.VIOLATED or performance.replay is None:
         return finding

@@ -8,6 +8,7 @@ from experiments.hunt.edits.candidate import Candidate
 from experiments.hunt.edits.mutations import Round
 from experiments.hunt.edits.repair_feasible_set import trust_feasible_set
 from experiments.hunt.question import HuntQuestion
+from experiments.hunt.randomised import on_fresh_seeds, on_search_seeds
 from experiments.hunt.search.annealing import random_candidate, repair
 from experiments.hunt.search.budget import Budget
 from experiments.hunt.search.objectives import Objective, objective_of
@@ -38,7 +39,7 @@ def hunt(
 
     def confirmed(instance: Instance) -> Witness:
         seconds = min(SECONDS_FOR_OPTIMUM, max(_LEAST_SECONDS_FOR_OPTIMUM, budget.remaining / 4))
-        return confirm(question, instance, space.measure, seconds)
+        return on_search_seeds(question, confirm(question, instance, space.measure, seconds))
 
     def is_as_good(new: Witness, old: Witness | None, share: float = 1.0) -> bool:
         if old is None:
@@ -64,7 +65,9 @@ def hunt(
     small = shrunk(_candidate_of(worst, objective), objective, budget, floor)
     witness = confirmed(small.instance(space))
     if is_as_good(witness, worst, 1 - _MOST_LOST) and witness.score >= floor:
-        yield witness
+        yield (worst := witness)
+    if any(algorithm.has_expected_claim for algorithm in question.algorithms):
+        yield on_fresh_seeds(question, worst)
 
 
 def _candidate_of(witness: Witness, objective: Objective) -> Candidate:

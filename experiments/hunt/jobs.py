@@ -102,7 +102,9 @@ class HuntJob:
         ties = ties_of(question.algorithm, witness.instance)
         self._save(question, witness, ties, objective.calls)
         lines = summary.describe(question, self.space, witness, ties)
-        if self.has_plugin and not _repeats(question, witness):
+        if any(algorithm.has_expected_claim for algorithm in question.algorithms):
+            lines.append("seeds:    a randomised weight is a mean over seeds unused by the search")
+        elif self.has_plugin and not _repeats(question, witness):
             lines.append("the algorithm does not repeat itself: a replay may give another weight")
         lines.append(f"searched: {objective.calls:,} calls in {budget.elapsed:.1f} s")
         return self._report(question, lines + self._commands(question), not witness.refutes)
@@ -115,7 +117,7 @@ class HuntJob:
             lines.append(f"optimum:  {shlex.join(['mwfs', 'solve', str(file)])}")
         if question.against:
             lines.append(f"opponent: {self._command('solve', file, question.against)}")
-        if question.claim:
+        if question.claim or question.algorithm.has_expected_claim:
             lines.append(f"ledger:   {self._command('verify', file, question.algorithm)}")
         return lines
 

@@ -11,10 +11,12 @@ from experiments.claims import MeasuredInstance, verify_instance
 from experiments.claims.finding import Finding, pooled
 from experiments.claims.guarantees import bound_at
 from experiments.claims.interval import Interval, as_float
+from experiments.execution.limits import watched
 from experiments.execution.one_instance import verify_run
 from experiments.hunt.edits.candidate import Candidate
 from experiments.hunt.edits.repair_feasible_set import trust_feasible_set
 from experiments.hunt.question import HuntQuestion
+from experiments.hunt.randomised import typical_choice
 from experiments.hunt.space import Space
 from mwfs import Instance, measure_mu
 from mwfs.arrays import Array
@@ -87,12 +89,12 @@ class Ratio(Objective):
     def _answers(self, candidate: Candidate) -> tuple[Array, Array | None, float]:
         """What the algorithm and the competing one choose, and the ratio's factor in the score."""
         question, instance = self.question, candidate.instance(self.space)
-        selected, prepared = question.select(question.algorithm, instance)
-        factor = 0.0 if self._exceeds_mu(prepared, instance) else self._factor(prepared)
+        selected, prepared, luck = typical_choice(question, question.algorithm, instance)
+        factor = 0.0 if self._exceeds_mu(prepared, instance) else luck * self._factor(prepared)
         if question.against is None:
             return candidate.counted(selected), None, factor
-        theirs, _ = question.select(question.against, instance)
-        return candidate.counted(selected), candidate.counted(theirs), factor
+        theirs, _, their_luck = typical_choice(question, question.against, instance)
+        return candidate.counted(selected), candidate.counted(theirs), factor / their_luck
 
     def _factor(self, prepared: Instance) -> float:
         return 1.0
@@ -105,7 +107,7 @@ class ShareOfBound(Ratio):
         factor = 0.0
         for guarantee in self.question.algorithm.guarantees:
             # The ledger says what is wrong with a premise or a bound that raises.
-            with suppress(Exception):
+            with suppress(Exception, SystemExit), watched((self.question.algorithm.name, prepared)):
                 if guarantee.claim == self.question.claim and guarantee.applies_to(prepared):
                     mu = measure_mu(prepared, guarantee.measure).upper
                     if bound := bound_at(guarantee, mu, prepared.channels):
