@@ -95,6 +95,3 @@ class LazySequence(Sequence[T]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return tuple, (self._items,)
-
-
-Piece, Route = Component, Method

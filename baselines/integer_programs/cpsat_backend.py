@@ -1,6 +1,5 @@
 """An integer program solved by CP-SAT."""
 
-import logging
 import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -51,8 +50,6 @@ def solve_with_cpsat(
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     _add_variables(model, program.highest)
     if not _add_rows(model, program, Deadline(time_at_first / 3)):
-        if len(program.limits) > _ROWS_BETWEEN_CLOCKS:
-            logging.getLogger("mwfs").warning("a model could not be given to CP-SAT in time")
         return SolverResult()
     scored = np.flatnonzero(objective)
     model.proto.objective.vars.extend(scored.tolist())

@@ -13,8 +13,9 @@ from baselines.optimum.master.packing import Search
 from baselines.optimum.master.problem import MasterProblem
 from baselines.optimum.subinstance import OutOfTime, Subinstance
 from mwfs import Instance, Schedule, Settings, Solution, clock
-from mwfs.arrays import exact_integers
-from mwfs.local_search.search import by_weight_per_demand, served
+from mwfs.algorithms.progress import progress_reporter
+from mwfs.arrays import Array, exact_integers
+from mwfs.local_search.search import by_weight_per_demand, improve, served
 from mwfs.model.numbers import float_above
 from mwfs.settings import Deadline
 from mwfs.timetable.insertion import insert_greedily
@@ -25,8 +26,13 @@ _FALLING_BACK_PER_CONFLICT = 4e-6
 # What these take, at most, in runs of `general_ordering`. Neither can be cut short.
 _ORIENTATION_STEPS, _GREEDY_STEPS = 12, 3
 _GRACE = 0.5  # seconds that they may run past the limit
-_LARGE_SHARE = 0.25  # of all requests, from which a component is worth a start from `improved`
 _SMALL = 300  # requests on which every heuristic ends within the grace
+# Shares of all requests. From the first, a component is worth a start from the local search. From
+# the second, that search may as well be `improved` on the whole instance.
+_LARGE_SHARE, _NEARLY_ALL = 0.25, 0.8
+# On a saturated instance: the share of the time for the LP, and again for HiGHS's cuts. Then that
+# of the long local search, if a solver can go on after it. It ends sooner at this effort.
+_SHARE_FOR_A_BOUND, _SHARE_FOR_LONG_SEARCH, _LONG_EFFORT = 0.25, 0.7, 30
 
 
 @mwfs.algorithm(reads=("time_limit", "threads"))
@@ -76,7 +82,8 @@ def exact(instance: Instance, settings: Settings) -> Solution:
 def _reserve(instance: Instance, limit: float) -> float:
     """Seconds before the limit at which the heuristics run, if they have not run by then."""
     n, pairs = len(instance), len(instance.conflicts.indices) // 2
-    ample = min(limit / 10, 0.3 + 3 * _IMPROVING * n)
+    improving = 0.3 + 2 * _IMPROVING * n
+    ample = improving if improving <= limit / 2 else limit / 10
     return min(limit / 2, max(ample, _FALLING_BACK * n + _FALLING_BACK_PER_CONFLICT * pairs))
 
 
@@ -94,24 +101,50 @@ class _Benders:
         self._instance, self._threads = instance, settings.threads
         self._unit = Fraction(common, scale)
         self._weights = exact_integers(units // common, int(units.sum()) // common)
-        sub = Subinstance.of(instance)
-        self._master = MasterProblem(sub, self._weights, Deadline(limit / 3))
-        self._subproblem = Subproblem(sub)
+        self._whole = Subinstance.of(instance)
+        self._master = MasterProblem(self._whole, self._weights, Deadline(limit / 3))
+        self._subproblem = Subproblem(self._whole)
         self._incumbent: Schedule | None = None
         self._selected, self._weight = np.zeros(len(instance), bool), 0
-        self._has_fallen_back = self._has_tried_greedy = False
+        self._has_fallen_back = self._has_tried_greedy = self._has_start = False
+        self._has_searched_long = False
+        self._report_progress = progress_reporter()
 
     @property
     def _proven(self) -> bool:
         return self._weight == self._master.bound
 
     def run(self) -> None:
+        if self._master.is_saturated:
+            self._bound_early()
         while not self._survives_refutation():
+            self._report(self._weight)
             if not self._has_fallen_back and (self._deadline.passed or self._patience.passed):
                 self._fall_back()
+            elif self._master.is_saturated and self._has_start and not self._has_searched_long:
+                left = self._deadline.remaining
+                goes_on = self._master.is_within_reach(
+                    Deadline((1 - _SHARE_FOR_LONG_SEARCH) * left)
+                )
+                self._search_long(_SHARE_FOR_LONG_SEARCH * left if goes_on else left)
             elif self._limit.passed or not self._iterate():
                 self._master.tighten(Deadline(self._limit.remaining))
                 break
+
+    def _bound_early(self) -> None:
+        """No proof is in sight, so the bound comes first, and then the heuristics."""
+        master, limit = self._master, self._limit
+        self._offer_filled(Schedule.of())
+        master.separate(Deadline(_SHARE_FOR_A_BOUND * limit.remaining))
+        master.learn(self._selected)
+        self._report(self._weight)
+        master.tighten_by_cuts(self._threads, Deadline(_SHARE_FOR_A_BOUND * limit.remaining))
+        if len(self._instance) > _SMALL and master.weight < master.bound:
+            self._find_start()
+
+    def _report(self, weight: int) -> None:
+        bound = float_above(self._master.bound * self._unit)
+        self._report_progress(float(weight * self._unit), bound)
 
     def _survives_refutation(self) -> bool:
         """Whether the incumbent meets the bound, and still does once `greedy` has tested it."""
@@ -138,16 +171,38 @@ class _Benders:
 
     def _search(self) -> bool:
         """Work on the open components, now that their choices have a schedule."""
-        master = self._master
+        master, remaining = self._master, self._deadline.remaining
         master.learn(self._selected)
-        if not self._has_fallen_back and master.share_of_next_search() > _LARGE_SHARE:
-            self._fall_back()
+        if not self._has_start and master.share_of_next_search() > _LARGE_SHARE:
+            self._find_start()
         elif not self._branch_and_check():
-            if self._has_fallen_back:
-                master.tighten(Deadline(self._deadline.remaining / 2))
-                return master.improve_choice(self._most_of_the_time())
-            self._fall_back()
+            if not self._has_fallen_back:
+                self._fall_back()
+            elif self._has_searched_long:
+                return False
+            else:
+                master.tighten(Deadline(remaining / 2))
+                self._search_long(self._most_of_the_time().remaining)
         return True
+
+    def _find_start(self) -> None:
+        items = self._master.open_requests()
+        if len(items) > _NEARLY_ALL * len(self._instance):
+            self._fall_back()
+        else:
+            self._search_locally(items, 1, self._deadline.remaining / 2)
+        self._has_start = True
+
+    def _search_long(self, seconds: float) -> None:
+        self._has_searched_long = True
+        self._search_locally(self._master.promising(), _LONG_EFFORT, seconds)
+
+    def _search_locally(self, items: Array, effort: float, seconds: float) -> None:
+        """The search of `improved`, on these requests alone."""
+        if len(items):
+            part, deadline = self._whole.subset(items).instance, Deadline(seconds)
+            found = improve(part, effort=effort, deadline=deadline).schedule.renumbered(items)
+            self._offer_filled(found)
 
     def _branch_and_check(self) -> bool:
         """Search a component, scheduling each better choice at once. False if none is in reach."""
@@ -161,13 +216,14 @@ class _Benders:
                 verdict = self._subproblem.decide(np.flatnonzero(master.chosen), brief)
                 if isinstance(verdict, Schedule):
                     schedules.append(verdict)
+                    self._report(master.weight)
                 else:
                     cuts.extend(verdict)
                     # A cut means starting again, which pays only if there is time to catch up.
                     return clock.now() - began > deadline.remaining
             return True
 
-        search = Search.PROOF if self._has_fallen_back else Search.FULL
+        search = Search.PROOF if self._has_start else Search.FULL
         if not master.search(search, self._threads, deadline, go_on):
             return False
         for schedule in schedules[-1:]:
@@ -195,12 +251,15 @@ class _Benders:
             master.add_cuts(verdict, deadline)
         self._offer_filled(verdict)
 
+    def _flags(self, schedule: Schedule) -> Array:
+        return np.bincount(schedule.requests, minlength=len(self._instance)) > 0
+
     def _offer(self, schedule: Schedule) -> None:
-        selected = np.zeros(len(self._instance), bool)
-        selected[served(schedule)] = True
+        selected = self._flags(schedule)
         self._master.learn(selected)
         if (weight := int(self._weights[selected].sum())) > self._weight:
             self._incumbent, self._selected, self._weight = schedule, selected, weight
+            self._report(weight)
 
     def _offer_filled(self, schedule: Schedule) -> None:
         """Offer the schedule with all that can be added to it."""
@@ -211,20 +270,29 @@ class _Benders:
 
     def _fall_back(self) -> None:
         """Run the heuristics, and bound what has no bound yet. The proof then has the rest."""
-        instance, limit = self._instance, self._limit
+        instance, master, limit = self._instance, self._master, self._limit
         self._has_fallen_back, self._deadline = True, limit
         latest = Deadline(limit.remaining + _GRACE)
         floor = mwfs.general_ordering(instance)
         self._offer(floor.schedule)
         step = floor.seconds if len(instance) > _SMALL else 0.0
-        if _ORIENTATION_STEPS * step <= latest.remaining:
+        # On a saturated instance the local search gains from every moment.
+        if _ORIENTATION_STEPS * step <= latest.remaining / (20 if master.is_saturated else 1):
             self._offer(mwfs.general_orientation(instance).schedule)
-        if not self._proven and _GREEDY_STEPS * step <= latest.remaining:
-            share = 0.9 if _IMPROVING * len(instance) <= limit.remaining else 0.4
-            seconds = max(limit.remaining * share, _GREEDY_STEPS * step, _GRACE / 10)
+        if not self._proven and not master.is_within_reach(limit):
+            master.tighten(Deadline(limit.remaining / 5))
+        if self._proven or _GREEDY_STEPS * step > latest.remaining:
+            return
+        items, improving = master.open_requests(), _IMPROVING * len(instance)
+        is_nearly_all = len(items) > _NEARLY_ALL * len(instance)
+        seconds = max(0.9 * limit.remaining, _GREEDY_STEPS * step, _GRACE / 10)
+        self._has_start |= is_nearly_all
+        if master.is_saturated and 2 * improving > seconds:
+            self._search_long(seconds)
+        elif is_nearly_all or improving <= seconds:
             self._offer(mwfs.improved(instance, time_limit=seconds).schedule)
-        if not self._proven and not self._master.is_within_reach(limit):
-            self._master.tighten(Deadline(limit.remaining / 2))
+        else:
+            self._search_locally(items, 1, seconds / 2)
 
     def solution(self) -> Solution:
         weight, bound = float(self._weight * self._unit), self._master.bound

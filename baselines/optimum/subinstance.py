@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from baselines.certificate import Constraint, ConstraintKind
+from baselines.optimum.constraints import ConstraintMatrix
 from baselines.optimum.reductions.components import group_labels, groups_of
 from mwfs import Instance, Schedule
 from mwfs.arrays import Array, exact_integers
@@ -72,6 +73,12 @@ class Subinstance:
         links, ticks, weights = (x[members] for x in (whole.endpoints, whole.ticks, whole.weights))
         part = Instance(self.channels, links, ticks, self.capacity, weights, graph)
         return Subinstance(self.requests[members], part)
+
+    def clique_constraints(self, indptr: Array, members: Array, at_once: int) -> ConstraintMatrix:
+        """For cliques as compressed rows, of whose members so many can be on air together."""
+        limits = np.full(len(indptr) - 1, at_once * self.capacity, self.ticks.dtype)
+        indptr, members = indptr.astype(np.int64), members.astype(np.int64)
+        return ConstraintMatrix(indptr, members, self.ticks[members], limits)
 
     def peeled(self) -> tuple[Array, Array]:
         """The core, and the others in an order in which they fit after any schedule of it."""

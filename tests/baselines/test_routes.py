@@ -10,11 +10,15 @@ from fractions import Fraction
 from itertools import combinations
 from random import Random
 
+import numpy as np
 import pytest
 
 import baselines
 from baselines.certificate import ConstraintKind, Method
 from baselines.confirmation import Outcome, confirm
+from baselines.optimum.bounds import clique_listing
+from baselines.optimum.feasibility import column_generation, pricing
+from baselines.optimum.master import problem
 from baselines.optimum.master.packing import PackingProblem
 from mwfs import Instance
 from tests.support import brute_force, faults
@@ -106,6 +110,20 @@ def dense_graph(random, numbers):
     return drawn(random, numbers, n, 55, 100, [(0, 2), (0, 3), (1, 3), *pairs])
 
 
+def sparse_graph(random, numbers):
+    """No two neighbours fit together, and the ends of a path dominate or are dominated."""
+    n = random.randint(7, 9)
+    pairs = [pair for pair in combinations(range(n - 3), 2) if random.random() < 0.5]
+    return drawn(random, numbers, n, 55, 100, [*pairs, (0, n - 3), (n - 2, n - 1)])
+
+
+def many_cliques(random, numbers):
+    """Nearly all pairs conflict, on one to three channels."""
+    n, channels = random.randint(7, 8), random.randint(1, 3)
+    pairs = [pair for pair in combinations(range(n), 2) if random.random() < 0.85]
+    return drawn(random, numbers, n, 20 * channels, 100, pairs, channels=channels)
+
+
 def hub(random, numbers):
     """60 to 150 links from one node, mostly heavy, and one more link at the end of one of them."""
     (demand, weights), n = NUMBERS[numbers], random.randint(60, 150)
@@ -150,6 +168,9 @@ def tally(request):
 
 def leave_only_from(route, monkeypatch):
     """Small components go to the first method that suits them, so the earlier ones must decline."""
+    monkeypatch.setattr(
+        problem, "undominated_vertices", lambda instance, *_: np.arange(len(instance))
+    )
     for earlier, method in METHODS.items():
         if earlier is route:
             break
@@ -198,6 +219,41 @@ def test_a_route_agrees_with_enumeration(route, shape, numbers, monkeypatch, tal
         certificate = solved(instance, brute_force.optimum(instance), f"seed {seed}", tally)
         taken += route in {component.method for component in certificate.components}
     assert taken >= 0.75 * SEEDS
+
+
+@pytest.mark.parametrize("numbers", NUMBERS)
+def test_the_reduction_of_a_graph_agrees_with_enumeration(numbers, tally):
+    for seed in range(SEEDS):
+        instance = sparse_graph(Random(f"reduction {numbers} {seed}"), numbers)
+        certificate = solved(instance, brute_force.optimum(instance), f"seed {seed}", tally)
+        assert any(component.dominated for component in certificate.components)
+
+
+@pytest.mark.parametrize("numbers", NUMBERS)
+def test_separated_cliques_agree_with_enumeration(numbers, monkeypatch, tally):
+    monkeypatch.setattr(clique_listing, "_ENTRIES_IN_ALL", -(10**6))
+    before = tally["with separated cliques"]
+    for seed in range(SEEDS):
+        instance = many_cliques(Random(f"separation {numbers} {seed}"), numbers)
+        certificate = solved(instance, brute_force.optimum(instance), f"seed {seed}", tally)
+        kinds = {each.kind for each in certificate.constraints}
+        tally["with separated cliques"] += ConstraintKind.CLIQUE in kinds
+    assert tally["with separated cliques"] - before >= 0.75 * SEEDS
+
+
+@pytest.mark.parametrize("numbers", NUMBERS)
+def test_rank_cuts_and_pricing_by_sets_agree_with_enumeration(numbers, monkeypatch, tally):
+    """Two channels carry four of a ring of five at once, which is too few for these demands."""
+    monkeypatch.setattr(column_generation, "_SLOW_ROUNDS", 1)
+    monkeypatch.setattr(pricing, "MOST_MEMBERS", 0)
+    monkeypatch.setattr(pricing, "_in_pairs", lambda *_: pytest.fail("the sets were not listed"))
+    for seed in range(HUB_SEEDS):
+        random = Random(f"rank {numbers} {seed}")
+        demands = [max(NUMBERS[numbers][0](random, 81, 100), Fraction(9, 10)) for _ in range(5)]
+        weights = NUMBERS[numbers][1](random, 5)
+        instance = Instance.from_conflicts(demands, weights, ring(5), channels=2)
+        certificate = solved(instance, brute_force.optimum(instance), f"seed {seed}", tally)
+        assert [(set(cut.prices), cut.limit) for cut in certificate.constraints] == [({1}, 4)]
 
 
 @pytest.mark.parametrize("numbers", NUMBERS)

@@ -1,91 +1,101 @@
-"""The maximal cliques that hold more demand than can be served, as far as they can be listed."""
+"""The maximal cliques that hold more demand than can be served, if they can be listed."""
 
-from dataclasses import dataclass, replace
+import math
 from itertools import pairwise
 
 import numpy as np
 
 from baselines.certificate import Constraint, ConstraintKind
 from baselines.optimum.bounds.clique_cover import clique_cover
+from baselines.optimum.bounds.clique_separation import separated_cliques
 from baselines.optimum.constraints import ConstraintMatrix
+from baselines.optimum.reductions.conflict_graph import is_independent_set_problem
 from baselines.optimum.special_cases.independent_set import DENSE, MOST_VERTICES
 from baselines.optimum.subinstance import Subinstance
 from mwfs.arrays import Array, frozen
 from mwfs.compiled import kernel
 from mwfs.settings import Deadline
 
-# Limits on the listing, in looks at a pair of requests. The cliques it misses come back as cuts.
+# Work is in looks at a pair of requests. Past either total, the cliques are too many to list.
 _WORK_BETWEEN_CLOCKS = 20_000_000
-_WORK_IN_ALL = 200_000_000
-_WORK_PER_REQUEST = 20_000
-# Cliques that start at one request: many, until the listing has grown large.
-_MANY_EACH, _FEW_EACH = 1_000, 16
-_LARGE_LISTING, _ENTRIES_PER_REQUEST = 40_000, 100
+_WORK_IN_ALL, _WORK_PER_REQUEST = 30_000_000, 20_000
+_ENTRIES_IN_ALL, _ENTRIES_PER_REQUEST = 30_000, 40
+_CLIQUES_EACH = 1_000  # that start at one request. Any others come back as cuts.
 _LARGE_STAR = 20  # links, below which a needless constraint costs less than finding it
 
 
-@dataclass(frozen=True)
-class _Kind:
-    indptr: Array
-    indices: Array
-    at_once: int  # how many members of a clique can be on air together
-
-
-def first_cliques(sub: Subinstance, deadline: Deadline) -> ConstraintMatrix:
-    """The constraints that the master problem starts with.
+def first_cliques(sub: Subinstance, deadline: Deadline) -> tuple[ConstraintMatrix, bool]:
+    """The constraints that the master problem starts with, and whether it must separate more.
 
     On one channel, heavy requests exclude each other in pairs, so any cliques that cover the pairs
     will do. A dense graph has far fewer of those than it has maximal cliques.
     """
-    n, (indptr, indices, _) = len(sub), sub.adjacency
-    if n > MOST_VERTICES and len(indices) == n * (n - 1) and sub.channels == 1:
-        clique = ConstraintMatrix.single(np.arange(n), sub.ticks, sub.capacity)
-        return clique.kept(clique.totals(clique.sizes) > clique.limits)
-    is_graph = sub.channels == 1 and 2 * int(sub.ticks.min()) > sub.capacity
-    if is_graph and n <= MOST_VERTICES and len(indices) >= DENSE * n * n:
-        cover = clique_cover(indptr, indices, np.ones(len(indices), bool), len(indices), deadline)
-        if cover is not None:
-            members = cover.indices.astype(np.int64)
-            limits = np.full(cover.shape[0], sub.capacity, sub.ticks.dtype)
-            starts = cover.indptr.astype(np.int64)
-            return ConstraintMatrix(starts, members, sub.ticks[members], limits)
-    cliques = overloaded_cliques(sub, deadline)
+    n, entries = len(sub), len(sub.graph.indices)
+    if n > MOST_VERTICES and entries == n * (n - 1) and sub.channels == 1:
+        return _overloaded(sub.clique_constraints(np.array([0, n]), np.arange(n), 1)), False
+    is_graph = is_independent_set_problem(sub.instance)
+    is_dense = is_graph and n <= MOST_VERTICES and entries >= DENSE * n * n
+    if is_dense and len(cover := covering_cliques(sub, deadline)):
+        return cover, False
+    cliques, are_too_many = _listed(sub, deadline)
+    if is_graph and are_too_many:
+        return covering_cliques(sub, deadline), True
     if sub.channels == 1 or cliques.lengths.max(initial=0) < _LARGE_STAR:
-        return cliques
+        return cliques, are_too_many
     # The links at one node are a clique of conflicts too, which says less than the node does.
     ends = sub.instance.endpoints[cliques.members]
     centres = ends[cliques.indptr[:-1]][cliques.owners]
     misses = [cliques.totals(1 * (ends != centres[:, [side]]).all(axis=1)) for side in (0, 1)]
-    return cliques.kept((cliques.limits == sub.capacity) | (np.minimum(*misses) > 0))
+    return cliques.kept((cliques.limits == sub.capacity) | (np.minimum(*misses) > 0)), are_too_many
+
+
+def covering_cliques(sub: Subinstance, deadline: Deadline | None = None) -> ConstraintMatrix:
+    """Constraints for cliques that hold every conflicting pair, or none if time runs out."""
+    indptr, indices, _ = sub.adjacency
+    wanted, most = np.ones(len(indices), bool), len(indices) * len(sub)
+    cover = clique_cover(indptr, indices, wanted, most, deadline or Deadline(math.inf))
+    rows = (np.zeros(1), np.zeros(0)) if cover is None else (cover.indptr, cover.indices)
+    return sub.clique_constraints(*rows, sub.channels)
 
 
 def overloaded_cliques(sub: Subinstance, deadline: Deadline) -> ConstraintMatrix:
-    """Constraints for cliques of conflicts (λ at once) and of shared endpoints (one at once)."""
-    indptr, indices, primary = sub.adjacency
-    kinds = [_Kind(indptr.copy(), indices.copy(), sub.channels)]
-    if sub.channels > 1:
-        kinds.insert(
-            0, _Kind(np.searchsorted(np.flatnonzero(primary), indptr), indices[primary], 1)
-        )
-    shares = (sub.ticks / sub.capacity).astype(float)
-    parts = []
-    for kind in kinds:
-        done = work = entries = 0
-        while True:
-            # The floats only prune, so they err on the side of listing too much.
-            least = kind.at_once * (1 - 1e-9)
-            is_large = entries > _LARGE_LISTING + _ENTRIES_PER_REQUEST * len(sub)
-            graph, each = (kind.indptr, kind.indices), _FEW_EACH if is_large else _MANY_EACH
-            done, spent, starts, members = _list(*graph, shares, least, done, each)
-            limit = kind.at_once * sub.capacity
-            limits = np.full(len(starts) - 1, limit, sub.ticks.dtype)
-            parts.append(ConstraintMatrix(starts, members, sub.ticks[members], limits))
-            work, entries = work + spent, entries + len(members)
-            spent_all = work > _WORK_IN_ALL + _WORK_PER_REQUEST * len(sub)
-            if done == len(sub) or spent_all or deadline.passed:
-                break
-    rows = ConstraintMatrix.stacked(parts)
+    """Constraints for all overloaded maximal cliques, or for some where they are too many."""
+    cliques, are_too_many = _listed(sub, deadline)
+    if not are_too_many:
+        return cliques
+    everyone, random = np.ones(len(sub)), np.random.default_rng(0)
+    some = separated_cliques(sub, everyone, everyone, 1, random, deadline)
+    return ConstraintMatrix.stacked([cliques, _overloaded(some)])
+
+
+def _overloaded(rows: ConstraintMatrix) -> ConstraintMatrix:
     return rows.kept(rows.totals(rows.sizes) > rows.limits)
+
+
+def _listed(sub: Subinstance, deadline: Deadline) -> tuple[ConstraintMatrix, bool]:
+    """The cliques of shared endpoints, and those of conflicts unless they are too many to list."""
+    indptr, indices, primary = sub.adjacency
+    parts, are_too_many = _list_parts(sub, indptr.copy(), indices.copy(), sub.channels, deadline)
+    parts = [] if are_too_many else parts
+    if sub.channels > 1 or are_too_many:
+        at_nodes = np.searchsorted(np.flatnonzero(primary), indptr), indices[primary]
+        parts = _list_parts(sub, *at_nodes, 1, deadline)[0] + parts
+    return _overloaded(ConstraintMatrix.stacked(parts)), are_too_many
+
+
+def _list_parts(
+    sub: Subinstance, indptr: Array, indices: Array, at_once: int, deadline: Deadline
+) -> tuple[list[ConstraintMatrix], bool]:
+    """Of a graph in whose cliques so many can be on air together. True if they are too many."""
+    n, parts, done = len(sub), list[ConstraintMatrix](), 0
+    work, room = _WORK_IN_ALL + _WORK_PER_REQUEST * n, _ENTRIES_IN_ALL + _ENTRIES_PER_REQUEST * n
+    # The floats only prune, so they err on the side of listing too much.
+    shares, least = sub.instance.demands.copy(), at_once * (1 - 1e-9)
+    while not parts or (done < n and min(work, room) >= 0 and not deadline.passed):
+        done, spent, starts, members = _list(indptr, indices, shares, least, done, _CLIQUES_EACH)
+        parts.append(sub.clique_constraints(starts, members, at_once))
+        work, room = work - spent, room - len(members)
+    return parts, min(work, room) < 0
 
 
 def as_constraints(cliques: ConstraintMatrix, sub: Subinstance) -> list[Constraint]:
@@ -98,20 +108,6 @@ def as_constraints(cliques: ConstraintMatrix, sub: Subinstance) -> list[Constrai
         Constraint(kinds[limit], members[first:last], ones[: last - first], limit)
         for (first, last), limit in zip(spans, limits, strict=True)
     ]
-
-
-def grown(sub: Subinstance, clique: Constraint) -> Constraint:
-    """The clique made maximal, largest demands first."""
-    indptr, indices, primary = sub.adjacency
-    counts = np.zeros(len(sub), np.int64)
-    members, size = clique.members.tolist(), 0
-    while size < len(members):
-        span = slice(indptr[members[size]], indptr[members[size] + 1])
-        counts[indices[span][primary[span] | (clique.limit == sub.channels)]] += 1
-        size += 1
-        if size == len(members) and len(common := np.flatnonzero(counts == size)):
-            members.append(common[sub.ticks[common].argmax()])
-    return replace(clique, members=np.array(members), prices=np.ones(size, np.int64))
 
 
 _OPEN, _DONE, _BRANCH = range(3)
@@ -164,7 +160,7 @@ def _list(
 
         clique[0], sizes[0], bounds[1] = a, 1, degree
         fresh, last_count = True, count + each
-        last_work = work + 20 * degree * degree + 10 * each * _WORK_PER_REQUEST
+        last_work = work + 20 * degree * degree + _WORK_BETWEEN_CLOCKS
         while depth >= 0 and count < last_count and work < last_work:
             low, high = bounds[depth], bounds[depth + 1]
             if fresh:

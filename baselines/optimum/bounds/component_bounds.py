@@ -27,7 +27,7 @@ class UpperBounds:
         self._weights, self.shares = weights, weights.copy()
         # For each item, as bits: the methods that its share rests on, and those found to be wrong.
         self._methods, self._refuted = np.zeros((2, len(weights)), np.int64)
-        self._dominated = np.zeros(len(weights), bool)
+        self._dominated = weights == 0
 
     def record(self, items: Array, answer: Answer, is_connected: bool) -> None:
         """Take the answer's bound on these whole components, if it is any use."""
@@ -53,7 +53,7 @@ class UpperBounds:
 
     def forget(self, items: Array) -> None:
         self.shares[items] = self._weights[items]
-        self._methods[items] = self._dominated[items] = 0
+        self._methods[items], self._dominated[items] = 0, self._weights[items] == 0
 
     def refute(self, items: Array) -> None:
         """A schedule beats the bound of this component. No method behind it is used there again."""

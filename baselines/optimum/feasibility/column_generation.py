@@ -6,8 +6,10 @@ prices count only once they are whole numbers and the pricing problem is solved 
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import count
 
 import highspy
 import numpy as np
@@ -16,7 +18,7 @@ from baselines.certificate import Constraint
 from baselines.optimum.feasibility.pricing import highest_priced, improve_columns
 from baselines.optimum.feasibility.rational_system import solve_in_fractions
 from baselines.optimum.feasibility.simplex import decide_exactly
-from baselines.optimum.subinstance import Subinstance, check_deadline
+from baselines.optimum.subinstance import OutOfTime, Subinstance, check_deadline
 from mwfs import Schedule
 from mwfs.arrays import Array
 from mwfs.lp import new_highs, solve_lp
@@ -24,6 +26,7 @@ from mwfs.settings import Deadline
 
 _TOLERANCE = 1e-7
 _NEW_COLUMNS = 30
+_SLOW_ROUNDS = 8
 # Parts of a tick to round durations to. The last makes the usual fractions whole.
 _STEPS = (1, 12, 720_720 * 16)
 _PRICE_GRID = 2**24
@@ -57,11 +60,14 @@ def decide_by_columns(
     """
     lp, warm = _CoveringLP(sub), warm or WarmStart()
     lp.add(np.concatenate([seeds, warm.seeds_for(sub)]))
+    rounds = count(1)
     while lp.solve(deadline):
         warm.requests, warm.columns = sub.requests, lp.columns[lp.used]
         warm.length = lp.durations.sum()
         if warm.length <= 1 + _TOLERANCE and (schedule := _in_whole_numbers(sub, lp)):
             return schedule
+        if next(rounds) == _SLOW_ROUNDS and (cut := _rank_cut(sub, lp, deadline)):
+            return cut
         if lp.add(_promising(sub, lp)):
             continue
         for prices in _whole_prices(lp):
@@ -101,11 +107,11 @@ class _CoveringLP:
             if (key := packed.tobytes()) not in self._known:
                 self._known.add(key)
                 fresh.append(i)
-        if count := len(fresh):
+        if added := len(fresh):
             sets, members = np.nonzero(columns[fresh] >= 0)
-            entries = (np.searchsorted(sets, np.arange(count)), members, np.ones(len(members)))
-            costs, most = np.ones(count), np.full(count, highspy.kHighsInf)
-            self._highs.addCols(count, costs, np.zeros(count), most, len(members), *entries)
+            entries = (np.searchsorted(sets, np.arange(added)), members, np.ones(len(members)))
+            costs, most = np.ones(added), np.full(added, highspy.kHighsInf)
+            self._highs.addCols(added, costs, np.zeros(added), most, len(members), *entries)
             self.columns = np.concatenate([self.columns, columns[fresh]])
         return bool(fresh)
 
@@ -137,6 +143,17 @@ def _promising(sub: Subinstance, lp: _CoveringLP) -> Array:
     values = (columns >= 0) @ lp.prices
     best = np.argsort(-values, kind="stable")[:_NEW_COLUMNS]
     return columns[best[values[best] > 1 + 10 * _TOLERANCE]]
+
+
+def _rank_cut(sub: Subinstance, lp: _CoveringLP, deadline: Deadline) -> Constraint | None:
+    """The cut of equal prices, if that is one. On a long odd cycle the LP is slow to reach it."""
+    if sub.ticks.sum() <= int((lp.columns >= 0).sum(axis=1).max()) * sub.capacity:
+        return None
+    prices = np.ones(len(sub), np.int64)
+    with suppress(OutOfTime):
+        best = highest_priced(sub, prices, Deadline(deadline.remaining / 10))
+        return sub.cut(prices, best.price, best.solvers)
+    return None
 
 
 def _in_whole_numbers(sub: Subinstance, lp: _CoveringLP) -> Schedule | None:

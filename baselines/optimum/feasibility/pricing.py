@@ -14,6 +14,7 @@ from mwfs.model.compatible_sets import MOST_MEMBERS, highest_priced_set, lifted_
 from mwfs.settings import Deadline
 
 _INDEPENDENT_SET_WORK = 20_000_000
+_MOST_SETS, _SETS_PER_ITEM = 5_000, 2
 _SEARCH_NODES = 3_000_000
 _LIFTING_NODES = 1_000_000
 
@@ -59,12 +60,27 @@ def lifted(sub: Subinstance, cut: Constraint) -> Constraint:
 def _by_packing(
     sub: Subinstance, prices: Array, deadline: Deadline
 ) -> tuple[Array, tuple[str, ...]]:
-    """As a packing problem with one item for each request and channel."""
-    graph, channels, m = sub.graph, sub.instance.useful_channels, len(sub)
+    """As a packing problem whose items put requests on a channel."""
+    channels, m = sub.instance.useful_channels, len(sub)
     column, shares = np.full((1, m), -1, np.int16), (prices / prices.max()).astype(float)
     improve_columns(*sub.adjacency, channels, shares, np.argsort(-shares, kind="stable"), column)
-    start = (np.arange(channels) == column.T).ravel()
-    items = np.arange(m * channels).reshape(-1, channels)
+    if channels > 1 and (sets := _independent_sets(sub)) is not None:
+        start = (sets[:, None] == (np.arange(channels)[:, None] == column)).all(axis=2).any(axis=1)
+        problem = PackingProblem(sets @ prices.astype(object), _disjoint(sub, sets), start)
+        chosen, solvers = _solved(problem, 0, deadline)
+        on_channels = sets[chosen].T
+    else:
+        start = (np.arange(channels) == column.T).ravel()
+        problem = PackingProblem(prices.astype(object).repeat(channels), _in_pairs(sub), start)
+        chosen, solvers = _solved(problem, _INDEPENDENT_SET_WORK * (channels == 1), deadline)
+        on_channels = chosen.reshape(-1, channels)
+    return np.where(on_channels.any(axis=1), on_channels.argmax(axis=1), -1), solvers
+
+
+def _in_pairs(sub: Subinstance) -> ConstraintMatrix:
+    """With an item for each request and channel."""
+    graph, channels = sub.graph, sub.instance.useful_channels
+    items = np.arange(len(sub) * channels).reshape(-1, channels)
     pairs, shares_node = graph.pairs(), graph.primary[graph.rows < graph.indices]
     exclusive = (
         items,
@@ -75,20 +91,56 @@ def _by_packing(
         ConstraintMatrix.at_most_one(np.arange(len(sets) + 1) * sets.shape[1], sets.ravel())
         for sets in exclusive
     ]
-    weights = np.repeat(prices.astype(object), channels)
-    problem = PackingProblem(weights, ConstraintMatrix.stacked(parts), start)
-    answer = problem.by_independent_set(deadline, _INDEPENDENT_SET_WORK) if channels == 1 else None
-    solvers = tuple[str, ...]()
-    if answer is None or not problem.is_solved_by(answer):
-        problem.start = answer.chosen if answer else start
-        if (answer := problem.by_cpsat(deadline)).refuted:
-            problem.start = answer.chosen
-            answer = problem.by_highs(deadline)
-        solvers = (answer.method.value,)
+    return ConstraintMatrix.stacked(parts)
+
+
+def _independent_sets(sub: Subinstance) -> Array | None:
+    """Flags of all nonempty independent sets, unless they far outnumber requests times channels."""
+    m, graph = len(sub), sub.graph
+    most = min(_MOST_SETS, _SETS_PER_ITEM * m * sub.instance.useful_channels)
+    if m * (m + 1) - len(graph.indices) > 2 * most:
+        return None
+    may_follow = np.triu(np.ones((m, m), bool), 1)
+    may_follow[graph.rows, graph.indices] = False
+    sets, candidates = [np.eye(m, dtype=bool)], may_follow
+    while candidates.any():
+        if sum(map(len, sets)) + candidates.sum() > most:
+            return None
+        smaller, added = np.nonzero(candidates)
+        sets.append(sets[-1][smaller] | sets[0][added])
+        candidates = candidates[smaller] & may_follow[added]
+    return np.concatenate(sets)
+
+
+def _disjoint(sub: Subinstance, sets: Array) -> ConstraintMatrix:
+    """With an item for each independent set, so that no solver has to tell the channels apart."""
+    graph = sub.graph
+    pairs = graph.pairs()[graph.primary[graph.rows < graph.indices]]
+    exclusive = np.concatenate([sets.T, sets.T[pairs[:, 0]] | sets.T[pairs[:, 1]]])
+    indptr = np.append(0, exclusive.sum(axis=1).cumsum())
+    everyone, ones = np.arange(len(sets)), np.ones(len(sets), np.int64)
+    at_most_one = ConstraintMatrix.at_most_one(indptr, np.nonzero(exclusive)[1])
+    return ConstraintMatrix.stacked(
+        [at_most_one, ConstraintMatrix.single(everyone, ones, sub.channels)]
+    )
+
+
+def _solved(
+    problem: PackingProblem, work: int, deadline: Deadline
+) -> tuple[Array, tuple[str, ...]]:
+    """The best choice, and the outside solvers that proved it. Raises `OutOfTime`."""
+    answer = problem.by_dynamic_programme(deadline)
+    if not answer and work:
+        answer = problem.by_independent_set(deadline, work)
+    if answer and problem.is_solved_by(answer):
+        return answer.chosen, ()
+    problem.start = answer.chosen if answer else problem.start
+    if (answer := problem.by_cpsat(deadline)).refuted:
+        problem.start = answer.chosen
+        answer = problem.by_highs(deadline)
     if answer.refuted or not problem.is_solved_by(answer):
         raise OutOfTime
-    chosen = answer.chosen.reshape(-1, channels)
-    return np.where(chosen.any(axis=1), chosen.argmax(axis=1), -1), solvers
+    return answer.chosen, (answer.method.value,)
 
 
 @kernel

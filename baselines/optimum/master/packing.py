@@ -26,7 +26,7 @@ from mwfs.settings import Deadline
 
 # Tables may take about as long as a solver would.
 _ENTRIES_AT_LEAST = 200_000
-_ENTRIES_PER_ITEM = 5_000
+_ENTRIES_PER_ITEM, _ENTRIES_PER_VERTEX = 5_000, 500  # a solver is far quicker on a graph
 _ENTRIES_AT_MOST = 8_000_000
 _HUB = 40  # members of a constraint, from which many of them are dominated
 # Dominance can spoil the start, so it must leave no more than this share of the entries.
@@ -41,19 +41,24 @@ _HIGHS: dict[str, Any] = {"mip_pscost_minreliable": 1}
 class Search(Enum):
     """How HiGHS is to search."""
 
+    BOUND = auto()  # for a bound alone, from its cuts
     ROOT = auto()  # for a good set and a bound, without branching
     FULL = auto()
     PROOF = auto()  # from a nearly optimal start, which most heuristics would only find again
 
 
+_NO_BRANCHING = {"mip_max_nodes": 1, "mip_allow_restart": False}
+_FEW_HEURISTICS = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_rens": False,
+}
+_NO_HEURISTICS = _FEW_HEURISTICS | {"mip_heuristic_run_rins": False, "mip_heuristic_effort": 0.0}
 _HIGHS_FOR: dict[Search, dict[str, Any]] = {
-    Search.ROOT: {"mip_max_nodes": 1, "mip_allow_restart": False},
+    Search.BOUND: _NO_BRANCHING | _NO_HEURISTICS,
+    Search.ROOT: _NO_BRANCHING,
     Search.FULL: {},
-    Search.PROOF: {
-        "mip_heuristic_run_feasibility_jump": False,
-        "mip_heuristic_run_root_reduced_cost": False,
-        "mip_heuristic_run_rens": False,
-    },
+    Search.PROOF: _FEW_HEURISTICS,
 }
 
 
@@ -114,7 +119,8 @@ class PackingProblem:
 
     def by_dynamic_programme(self, deadline: Deadline) -> Answer | None:
         """None if the tables would be too large."""
-        room = min(_ENTRIES_AT_LEAST + _ENTRIES_PER_ITEM * len(self), _ENTRIES_AT_MOST)
+        each = _ENTRIES_PER_VERTEX if (self.constraints.limits == 1).all() else _ENTRIES_PER_ITEM
+        room = min(_ENTRIES_AT_LEAST + each * len(self), _ENTRIES_AT_MOST)
         if (chosen := eliminate(self.weights, self.constraints, room, deadline)) is None:
             return None
         return Answer(chosen, self.weight(chosen), Method.DYNAMIC_PROGRAMME)

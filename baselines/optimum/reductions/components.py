@@ -20,9 +20,9 @@ def group_labels(
     return _join(count, indptr, members, rows, most or count)
 
 
-def batched(labels: Array) -> Array:
+def batched(labels: Array, wanted: Array | slice = slice(None)) -> Array:
     """New labels that gather the tiny groups, so that each does not cost a call of its own."""
-    sizes = np.bincount(labels, minlength=len(labels))
+    sizes = np.bincount(labels[wanted], minlength=len(labels))
     tiny = sizes <= _TINY
     batches = len(labels) + (sizes * tiny).cumsum() // _BATCH
     return np.where(tiny, batches, np.arange(len(labels)))[labels]

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from baselines.optimum.bounds import lagrangian
+from baselines.optimum.bounds import lagrangian, linear_relaxation
 from baselines.optimum.constraints import ConstraintMatrix
 from baselines.optimum.master.packing import PackingProblem
 from baselines.optimum.reductions.dominance import reduced
@@ -66,8 +66,11 @@ def test_dominance_stops_in_the_middle_of_a_comparison(monkeypatch):
 def test_the_dual_bound_is_never_below_the_optimum(monkeypatch, blocks):
     monkeypatch.setattr(lagrangian, "_BLOCK_SIZES", blocks)
     monkeypatch.setattr(lagrangian, "batched", lambda labels: labels)
-    monkeypatch.setattr(lagrangian, "_ROUNDS", 4)
+    monkeypatch.setattr(linear_relaxation, "_MOST_ROUNDS", 2)
     for weights, constraints in problems(40):
         best = optimum(weights, constraints)
-        shares = lagrangian.lagrangian_bound(weights, constraints, np.zeros(ITEMS), Deadline(600))
+        duals = linear_relaxation.relax(weights, constraints, Deadline(600)).multipliers
+        shares = lagrangian.lagrangian_bound(
+            weights, constraints, duals, np.zeros(ITEMS), Deadline(600)
+        )
         assert best <= shares.sum() < 1.5 * best

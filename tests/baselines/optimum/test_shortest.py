@@ -1,6 +1,7 @@
 import itertools
 from fractions import Fraction
 
+import networkx
 import pytest
 
 from baselines import schedule_selection, shortest_schedule
@@ -105,3 +106,17 @@ def test_at_the_limit_the_schedule_is_the_one_that_the_lp_reached(monkeypatch):
     monkeypatch.setattr(subproblem.SlotSearch, "run", lambda *_: False)
     found = shortest_schedule(graphs.as_instance(graphs.myciel(4)), time_limit=600)
     assert found.lower < Fraction(941, 290) <= found.upper <= 1.01 * Fraction(941, 290)
+
+
+@pytest.mark.parametrize(
+    ("graph", "channels", "length"),
+    [
+        (networkx.cycle_graph(201), 1, Fraction(201, 100)),
+        (networkx.complement(networkx.cycle_graph(67)), 33, Fraction(67, 66)),
+    ],
+    ids=["a long odd cycle", "its complement on many channels"],
+)
+def test_odd_cycles_are_closed(graph, channels, length):
+    instance = Instance.from_conflicts([1] * len(graph), 1, graph.edges, channels=channels)
+    found = shortest_schedule(instance, time_limit=120)
+    assert found.lower == found.upper == length

@@ -70,7 +70,7 @@ def no_cliques(indptr, indices, shares, least, begin, each):
         (subproblem.SlotSearch, "run", lambda *_: False),
         (clique_listing, "_list", no_cliques),
     ],
-    ids=["branching", "pricing by CP-SAT", "exact simplex", "no slot search", "no cliques listed"],
+    ids=["branching", "pricing as packing", "exact simplex", "no slot search", "no cliques listed"],
 )
 def test_each_fallback_alone_is_exact(monkeypatch, owner, name, replacement):
     monkeypatch.setattr(owner, name, replacement)
@@ -170,7 +170,7 @@ def test_the_bound_that_scales_is_true_and_close(monkeypatch, channels):
     optimum = proven_weight(instance)
     monkeypatch.setattr(problem.MasterProblem, "solve_quickly", lambda *_: None)
     monkeypatch.setattr(problem.MasterProblem, "search", lambda *_: False)
-    monkeypatch.setattr(problem, "_LAST_NEIGHBOURHOOD", 30)
+    monkeypatch.setattr(solver, "_LONG_EFFORT", 1)
     solution = exact(instance, time_limit=600)
     assert_honest(instance, solution, optimum)
     assert solution.upper_bound <= 1.04 * solution.weight
@@ -210,7 +210,7 @@ def test_choices_are_scheduled_while_highs_searches(monkeypatch, threads):
     monkeypatch.setattr(packing, "eliminate", lambda *_: None)
     monkeypatch.setattr(problem, "_CPSAT_ENTRIES", 0)
     monkeypatch.setattr(solver, "_LARGE_SHARE", 1)
-    monkeypatch.setattr(problem, "batched", np.zeros_like)
+    monkeypatch.setattr(problem, "batched", lambda labels, *_: np.zeros_like(labels))
     solution = exact(instance, time_limit=600, threads=threads)
     assert (solution.weight, solution.upper_bound) == (optimum, optimum)
     assert solution.proof == ("HiGHS",)
