@@ -16,7 +16,7 @@ def real_instance(name: str, channels: int) -> Instance:
     nodes, links = (str(DATA / FOLDERS[name] / table) for table in ("nodes.csv", "links.csv"))
     family = replace(
         benchmark_family(1, channels),
-        network=networks.File(nodes, links, link_length=None, skip_bad_rows=False),
+        network=networks.File(nodes=nodes, links=links),
         interference=interference.Symmetric(radius_factor=1.5, spread=0),
     )
     return family.instance(0)
