@@ -2,7 +2,8 @@
 # Ratio against the number of channels.
 algorithms:
   [light_ordering, light_orientation, heavy_ordering, heavy_orientation,
-   general_ordering, general_orientation, knapsack, greedy, improved, exact]
+   general_ordering, general_orientation, threshold_ordering, threshold_orientation,
+   knapsack, greedy, improved, exact]
 requests: 100
 seeds: 60
 time_limit: 30

@@ -2,7 +2,8 @@
 # The four interference models, and the μ that each gives.
 algorithms:
   [light_ordering, light_orientation, heavy_ordering, heavy_orientation,
-   general_ordering, general_orientation, knapsack, greedy, improved, exact]
+   general_ordering, general_orientation, threshold_ordering, threshold_orientation,
+   knapsack, greedy, improved, exact]
 requests: 100
 channels: 3
 seeds: 60

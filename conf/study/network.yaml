@@ -5,7 +5,8 @@ defaults:
 
 algorithms:
   [light_ordering, light_orientation, heavy_ordering, heavy_orientation,
-   general_ordering, general_orientation, knapsack, greedy, improved, exact]
+   general_ordering, general_orientation, threshold_ordering, threshold_orientation,
+   knapsack, greedy, improved, exact]
 requests: 60 # drawn among close nodes, if there is no file of links
 seeds: 30
 time_limit: 30

@@ -2,7 +2,8 @@
 # Ratio and running time against the number of requests.
 algorithms:
   [light_ordering, light_orientation, heavy_ordering, heavy_orientation,
-   general_ordering, general_orientation, knapsack, greedy, improved, exact]
+   general_ordering, general_orientation, threshold_ordering, threshold_orientation,
+   knapsack, greedy, improved, exact]
 channels: 3
 seeds: 30
 time_limit: 30
