@@ -15,7 +15,3 @@ __all__ = [
     "verify_instance",
     "verify_solution",
 ]
-
-# Until their last callers have moved to the new names.
-Audit, Evidence = SolutionFindings, MeasuredInstance
-audit_instance, audit_solution = verify_instance, verify_solution
