@@ -11,7 +11,7 @@ bound for the μ that was found. Every hunt has seed 0, and every figure is a lo
 the plane allows. Those for `light_orientation` on two channels are weak ones: its worst cases need
 many requests that steer the LP, and so short a hunt does not find them.
 
-With uniform radii, the orderings by the left end and by the midpoint are then hunted alike from 40
+With uniform radii, the orderings by the left end and by the midpoint are then hunted alike from 10
 seeds, with 250 packings each.
 """
 
@@ -37,7 +37,7 @@ from mwfs.guarantee import Measure
 from mwfs.paper.bounds import MU_BOUNDS, MuBound
 
 _VARIANTS = {Measure.BLIN: mwfs.light_ordering, Measure.ILIN: mwfs.light_orientation}
-_PACKINGS, _CALLS, _REQUESTS, _NEAR_ENOUGH, _SEEDS = 250, 3_000, 64, 0.995, 40
+_PACKINGS, _CALLS, _REQUESTS, _NEAR_ENOUGH, _SEEDS = 250, 3_000, 64, 0.995, 10
 
 
 def measure(quick: bool) -> Iterator[Measurement]:

@@ -1,6 +1,9 @@
 import csv
+import json
 import shlex
 from dataclasses import replace
+from fractions import Fraction
+from itertools import combinations, product
 from pathlib import Path
 
 import pytest
@@ -162,3 +165,32 @@ def test_a_damaged_witness_is_named_and_kept(tmp_path, small, monkeypatch, caplo
 def test_padding_is_what_removes_the_tie(instance):
     assert not ties_of(mwfs.light_orientation, instance).matter
     assert ties_of(mwfs.light_orientation, without_padding(instance)).in_ordering
+
+
+def test_the_published_bracket_of_the_threshold_algorithms_is_what_the_code_gives():
+    rows = list(csv.DictReader((ATLAS / "thresholds.csv").read_text().splitlines()))
+    for row, (algorithm, channels, mu) in zip(rows, thresholds.CELLS, strict=True):
+        if int(row["requests"]) <= 305:
+            again = thresholds.bracket(algorithm, channels, mu)
+            assert again["command"] == row["command"]
+            for column in ("hunted_ratio", "best_bound"):
+                assert again[column] == pytest.approx(float(row[column]), abs=1e-4)
+
+
+def test_the_published_links_have_a_blin_of_7_in_exact_arithmetic():
+    file = json.loads((ATLAS / "witnesses/left_end-blin7.json").read_text(), parse_float=Fraction)
+    at = {node["id"]: (node["x"], node["y"]) for node in file["nodes"]}
+    *outer, centre = links = [(at[r["source"]], at[r["target"]]) for r in file["requests"]]
+    readme = (ATLAS / "README.md").read_text(encoding="utf-8").replace("−", "-")
+
+    def near(u, v):
+        return (u[0] - v[0]) ** 2 + (u[1] - v[1]) ** 2 <= file["radius"] ** 2
+
+    def conflict(a, b):
+        return any(near(u, v) for u, v in product(a, b))
+
+    assert len(outer) == 7
+    assert all(near(*link) for link in links)
+    assert all(conflict(link, centre) and min(link)[0] > min(centre)[0] for link in outer)
+    assert not any(conflict(a, b) for a, b in combinations(outer, 2))
+    assert all(f"({float(x):g}, {float(y):g})" in readme for x, y in at.values())
