@@ -7,7 +7,7 @@ plugins: []
 params: {} # +params.NAME=VALUE, for the algorithms that have that parameter
 
 against: null # maximise this algorithm's weight over the hunted one's, not the optimum's
-claim: null # or bring this claim of the ledger as near to equality as it will go
+claim: null # or bring this claim as near to equality as it will go
 start: null # an instance file to go on from; it decides the keys below that are null
 
 channels: null # null is 2

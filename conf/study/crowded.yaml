@@ -1,5 +1,5 @@
 # @package _global_
-# The crowded suite: seven kinds of network that do not fall apart into small pieces.
+# The crowded suite: seven kinds of network that do not fall apart into components.
 algorithms: [general_ordering, general_orientation, greedy, improved, exact]
 seeds: 1
 time_limit: 20

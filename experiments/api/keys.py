@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -65,7 +66,7 @@ def with_plugins(keys: Keys, holding_algorithms: Iterable[str] = ()) -> Iterator
                 stack.enter_context(by_path.already_loaded(file, algorithm, pickled.hashed))
             if not any(os.path.abspath(path) == os.path.abspath(file) for path in plugins):
                 plugins.append(str(file))
-        elif vars(made.get(algorithm.name, algorithm)) != vars(algorithm):
+        elif _declared(made.get(algorithm.name, algorithm)) != _declared(algorithm):
             raise InputError(
                 f"two algorithms are named {algorithm.name}: give each its own with "
                 "mwfs.algorithm(name=...), or sweep a parameter with the key params.NAME"
@@ -77,6 +78,10 @@ def with_plugins(keys: Keys, holding_algorithms: Iterable[str] = ()) -> Iterator
         stack.callback(targets.GIVEN.clear)
         names |= {key: _target(value) for key, value in keys.items() if key.endswith("._target_")}
         yield {**keys, **names} | ({"plugins": plugins} if made else {})
+
+
+def _declared(algorithm: Algorithm) -> list[object]:
+    return [getattr(algorithm, field.name) for field in fields(algorithm)]
 
 
 def _target(value: Any) -> Any:

@@ -162,10 +162,10 @@ def _around(start: Instance, space: Space, config: HuntConfig, question: HuntQue
         return given or max(own, usual)
 
     try:
-        handed = question.prepare(start)
+        prepared = question.prepare(start)
     except Failed:
-        handed = start  # The hunt reports the failure, with its instance.
-    mu = at_least("mu", measure_mu(handed, space.measure).upper, space.mu)
+        prepared = start  # The hunt reports the failure, with its instance.
+    mu = at_least("mu", measure_mu(prepared, space.measure).upper, space.mu)
     requests = at_least("requests", len(start), max(space.requests, len(start) + _REQUESTS))
     resolution = math.lcm(RESOLUTION, start.resolution)
     resolution = resolution if resolution <= _FINEST_RESOLUTION else RESOLUTION

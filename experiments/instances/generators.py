@@ -83,7 +83,7 @@ OWN_TRAFFIC = {"demands": OwnDemands, "weights": OwnWeights}
 def _drawn(target: Target, count: int, given: object, rng: Generator) -> Iterator[Any]:
     """What the function returns. A refusal of that inside the block names the function."""
     function = target.function(lambda signature: signature.bind(given, rng))
-    seed = int(rng.bit_generator.seed_seq.generate_state(1)[0])  # type: ignore[attr-defined]
+    seed = int(rng.bit_generator.seed_seq.generate_state(1)[0])
     try:
         values, _ = call_seeded(lambda: function(given, rng), seed)
     except (Exception, SystemExit) as error:

@@ -11,7 +11,7 @@ from typing import Any, Self
 
 from hydra.utils import get_object, instantiate
 
-from experiments.plugins import code_hash, importing, loading, modules
+from experiments.plugins import code_hash, import_state, loading, modules
 from experiments.plugins.pickling import Pickled, notice_stale_modules
 from mwfs import InputError
 
@@ -51,7 +51,7 @@ class Target:
         sys.path += [folder for folder in self.other_folders if folder not in sys.path]
         config = {"_target_": self.name, **self.keys}
         try:
-            with importing.importing_from(self.folder):
+            with import_state.importing_from(self.folder):
                 function = (
                     partial(self.pickled.load(), **self.keys)
                     if self.pickled

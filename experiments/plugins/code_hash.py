@@ -189,8 +189,12 @@ class _Scope:
         return [node for node in self.nodes if self._has_effects(node.statement)]
 
     def _has_effects(self, statement: Statement) -> bool:
-        if statement.kind in ("main", "other") or not self.module.folder:
+        if statement.kind in ("main", "other"):
             return statement.kind == "other"
+        if not self.module.folder:
+            # In ours, only a base class or a decorator of the same module keeps a register.
+            is_registered = any(name in self._binders for name in statement.calls_on_import)
+            return statement.kind == "definition" and is_registered
         callees = [list(self.lookup(name, set())) for name in statement.calls_on_import]
         is_rebound = any(len(self._binders[name]) > 1 for name in statement.binds)
         if is_rebound or any(_is_users(part) for parts in callees for part in parts):

@@ -9,7 +9,7 @@ from importlib import metadata
 from pathlib import Path
 from types import ModuleType
 
-from experiments.plugins import by_path, code_hash, fingerprints, importing, modules
+from experiments.plugins import by_path, code_hash, fingerprints, import_state, modules
 from experiments.plugins.modules import Module
 from mwfs import InputError
 from mwfs.wording import shortened
@@ -28,7 +28,7 @@ def load_plugin(path: str) -> ModuleType:
 
 def forget_files() -> None:
     """Import and hash the code again when it is next needed, since it may have been edited."""
-    importing.forget_imports()
+    import_state.forget_imports()
     code_hash.forget()
 
 

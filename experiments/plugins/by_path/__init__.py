@@ -12,7 +12,7 @@ from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
 
-from experiments.plugins import fingerprints, importing
+from experiments.plugins import fingerprints, import_state
 from mwfs import Algorithm
 from mwfs.algorithms.declaration import collecting
 
@@ -54,11 +54,11 @@ class _Importer:
         assert module.__spec__ is not None
         file = Path(str(module.__spec__.origin))
         module.__file__, module.__package__ = str(file), ""
-        with importing.importing_from(file.parent), collecting() as declared:
+        with import_state.importing_from(file.parent), collecting() as declared:
             exec(compile(file.read_bytes(), file, "exec"), vars(module))
         # A name may be bound again, as in a loop, so the module's own names do not tell all.
         vars(module)[DECLARED] = [algorithm for algorithm, caller in declared if caller == file]
-        importing.remember(module.__name__)
+        import_state.remember(module.__name__)
 
 
 sys.meta_path.append(_Importer())

@@ -4,11 +4,16 @@ import ast
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
+from experiments.configs import sources
+from experiments.configs.composing import compose_jobs
+from experiments.configs.run import RunConfig
 from experiments.instances.family import benchmark_family
-from experiments.plugins import catalogue, code_hash, importing, statements
+from experiments.instances.interference import Unidirectional
+from experiments.plugins import catalogue, code_hash, import_state, statements
 from tests.conftest import ROOT
 
 FILES = {
@@ -75,7 +80,7 @@ def hash_after(folder, old="", new=""):
         (folder / name).parent.mkdir(exist_ok=True, parents=True)
         (folder / name).write_text(text.replace(old, new) if old else text)
     code_hash.forget()
-    importing.forget_imports()
+    import_state.forget_imports()
     return catalogue.code_of(*catalogue.plugin_algorithms([str(folder / "mine.py")])["first"])
 
 
@@ -83,7 +88,7 @@ def hash_after(folder, old="", new=""):
 def _own_path(monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
     yield
-    importing.forget_imports()
+    import_state.forget_imports()
 
 
 @pytest.mark.parametrize(
@@ -143,26 +148,48 @@ def test_the_hash_of_a_statement_is_the_same_under_every_python():
     assert statements.parse(text).statements[0].digest == "8207ef453038dded"
 
 
-@pytest.mark.parametrize("name", catalogue.BUILT_IN)
-def test_every_function_that_a_built_in_algorithm_runs_is_in_its_hash(name):
-    algorithm, called = catalogue.BUILT_IN[name], set()
-    instance = benchmark_family(10, 2, resolution=4).instance(0)
-    algorithm(instance)  # Modules are imported on the first call.
+def run_but_not_hashed(call, names):
+    """Our functions and classes that the call runs, and that these names do not reach."""
+    called = set()
+    call()  # Modules are imported on the first call.
     sys.setprofile(lambda frame, *_: called.add(frame.f_code))
     try:
-        algorithm(instance)
+        call()
     finally:
         sys.setprofile(None)
-    roots = [
-        p for top in ("mwfs", "baselines") for p in code_hash._resolve(f"{top}.{name}", None, set())
-    ]
-    reached = code_hash._reached(roots)
+    reached = code_hash._reached(p for name in names for p in code_hash._resolve(name, None, set()))
     hashed = {(str(node.scope.module.file), b) for node in reached for b in node.statement.binds}
-    ours = tuple(str(ROOT / package) for package in ("mwfs", "baselines"))
-    run = {(c.co_filename, c.co_qualname.split(".")[0]) for c in called}
+    ours = tuple(str(ROOT / package) for package in ("mwfs", "baselines", "experiments"))
+    run = {(code.co_filename, code.co_qualname.split(".")[0]) for code in called}
     run = {(f, n) for f, n in run if f.startswith(ours) and n not in ("Settings", "<lambda>")}
     assert len(run) > 10
-    assert run - hashed == set()
+    return run - hashed
+
+
+@pytest.mark.parametrize("name", catalogue.BUILT_IN)
+def test_all_that_a_built_in_algorithm_runs_is_in_its_hash(name):
+    family = benchmark_family(10, 2, resolution=4)
+    instance = replace(family, interference=Unidirectional(1.5, None)).instance(0)
+    names = [f"mwfs.{name}", f"baselines.{name}"]
+    assert not run_but_not_hashed(lambda: catalogue.BUILT_IN[name](replace(instance)), names)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "interference=unidirectional ordering=least_blin",
+        "interference=hops weights=pareto",
+        "instances=path.col",
+        "instances=links.csv",
+    ],
+)
+def test_all_that_makes_an_instance_is_in_the_hash_of_its_source(tmp_path, monkeypatch, keys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "path.col").write_text("p edge 3 2\ne 1 2\ne 2 3\n")
+    (tmp_path / "links.csv").write_text("source,target\na,b\nb,c\n")
+    (described,) = sources.sources_of(compose_jobs("run", keys.split(), RunConfig).jobs[0])
+    names = [f"{each.__module__}.{each.__name__}" for each in sources._classes_in(described.source)]
+    assert not run_but_not_hashed(lambda: described.source.instance(0), names)
 
 
 def test_edits_to_mwfs_change_only_the_algorithms_that_use_them(tmp_path):
