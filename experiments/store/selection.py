@@ -40,7 +40,7 @@ class LeftOut(NamedTuple):
 @dataclass
 class Selection:
     rows: list[Row] = field(default_factory=list)
-    folders: dict[Hashable, Path] = field(default_factory=dict)  # by a row's key, the first with it
+    folders: dict[Hashable, Path] = field(default_factory=dict)  # by a row's key, where it is from
     left_out: list[LeftOut] = field(default_factory=list)
     unfinished: set[tuple[str, int]] = field(default_factory=set)  # a cell's key, and a seed
     unreadable: dict[str, str] = field(default_factory=dict)  # by file of `instances`, why
@@ -55,7 +55,12 @@ def select_rows(store: Store, all_versions: bool = False) -> Selection:
             if found.setdefault(row.key, row) is row:
                 selection.folders[row.key] = folder
             elif row.result:
-                selection.left_out += _second_computations(store, row, row.result, folder)
+                # The result that is shown may be this folder's, if it was computed first.
+                shown, other = selection.folders[row.key], folder
+                if not store.holds(shown, row.result):
+                    shown, other = other, shown
+                selection.folders[row.key] = shown
+                selection.left_out += _second_computations(store, row, row.result, other)
     selection.unfinished -= {(row.cell.key, row.seed) for row in found.values()}
     selection.left_out = [
         each
@@ -195,9 +200,9 @@ class _LatestInstances:
 def _second_computations(
     store: Store, row: Row, shown: ResultRecord, folder: Path
 ) -> list[LeftOut]:
-    """Of a row that an earlier folder has too. A copy of the same record loses nothing."""
-    others = [r for r in store.attempts(shown.instance, row.cell.call) if r is not shown]
-    if not others:
+    """Of a row that two folders have. A copy of the same record loses nothing."""
+    others = [r for r in store.attempts(shown.instance, row.cell.call) if store.holds(folder, r)]
+    if not others or shown in others:
         return []
     is_same = all((r.status, r.weights) == (shown.status, shown.weights) for r in others)
     return [LeftOut(row, folder, Reason.SAME_ROW if is_same else Reason.OTHER_OUTCOME)]

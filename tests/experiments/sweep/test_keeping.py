@@ -118,7 +118,7 @@ def test_a_merge_keeps_other_libraries_machines_and_code(tmp_path, in_process, m
     write_plugin(tmp_path, source.format(1))
     in_process(*sweep, "seed=1,2", "output=co")
 
-    said = in_process("report", "me", "co", "-o", "both", "--no-figures").stderr
+    said = in_process("report", "co", "me", "-o", "both", "--no-figures").stderr
     assert f"scipy 9.9 in {tmp_path / 'co'}" in said
     assert "2 machines" in said
     results = pd.read_csv("both/results.csv")
