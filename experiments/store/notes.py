@@ -63,6 +63,11 @@ def lost_results(store: Store) -> str:
 def _missing(store: Store, selection: Selection) -> Iterator[_Remark]:
     if lost := lost_results(store):
         yield _Remark("", lost)
+    latest = (sweep for folder in store.folders for sweep in store.sweeps_in(folder)[-1:])
+    named = {time for sweep in latest for time in sweep.follows or ()}
+    if gone := named - {sweep.time for sweep in store.sweeps}:
+        said = f"the store lacks the records of {counted(len(gone), 'earlier sweep')}"
+        yield _Remark(f"T{said[1:]}.", f"{said}: bring back its files, or repeat their commands")
     unchecked = sum(row.is_solved and row.verified is None for row in selection.rows)
     for count, fate in ((len(selection.unfinished), "finished"), (unchecked, "given a verdict")):
         if count:

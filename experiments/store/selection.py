@@ -137,9 +137,12 @@ def _stored_row(store: Store, folder: Path, cell: Cell, seed: int) -> Row | None
 def _replacement(row: Row, newer: Sequence[Row | None]) -> Reason | None:
     """Why later rows take its place. One that is not finished takes nobody's."""
     finished = [other for other in newer if other and other.result]
-    if not finished or any(other.cell.key == row.cell.key for other in finished):
+    same = [other for other in finished if other.instance.digest == row.instance.digest]
+    if not same:
+        return Reason.NEW_INSTANCE if finished else None
+    if any(other.cell.key == row.cell.key for other in same):
         return None
-    is_same_code = any(other.cell.call.version == row.cell.call.version for other in finished)
+    is_same_code = any(other.cell.call.version == row.cell.call.version for other in same)
     return Reason.NEW_RESOURCES if is_same_code else Reason.NEW_CODE
 
 

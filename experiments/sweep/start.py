@@ -64,9 +64,12 @@ def run_sweep(plan: SweepPlan, store: Store) -> None:
 
 def _record(plan: SweepPlan, store: Store, has_work: bool) -> None:
     earlier = store.sweeps
+    started = time.time()
+    if earlier and started <= earlier[-1].time:
+        # A sweep's time is its name and its place in the order, and another clock was ahead.
+        started = earlier[-1].time + 0.001 + started % 1
     record = SweepRecord(
-        # Sweeps are read in the order of their times, and another machine's clock may be ahead.
-        max([time.time(), *(sweep.time + 0.001 for sweep in earlier)]),
+        started,
         tuple(job.spec for job in plan.jobs),
         [[claim.name, claim.statement, claim.origin] for claim in plan.claims],
         provenance(plan.command, plan.configs, environment_of(plan.jobs)),

@@ -161,6 +161,9 @@ def test_a_study_survives_git_and_tables_survive_their_store(tmp_path, in_proces
     assert "2 of 3 rows are already stored" in said
     assert "earlier" not in said.replace("earlier commands", "")
 
+    next(Path("clone/out/store").glob("*.log")).unlink()
+    assert "lacks the records of 1 earlier sweep" in open_study("clone/out").notes[0]
+
     tables = Path("paper/out/results.csv").read_bytes()
     shutil.rmtree("paper/out/store")
     assert "no readable records" in in_process("report", "paper/out", code=2).stderr
