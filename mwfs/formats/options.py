@@ -88,7 +88,10 @@ class ReadOptions:
         files_only=True,
     )
     coordinates: str | None = _option(
-        str, "KIND", "x and y are plane, lonlat or latlon; none ignores them", choices=Coordinates
+        str,
+        "KIND",
+        "what x and y are: plane, lonlat or latlon; none ignores all positions",
+        choices=Coordinates,
     )
     skip_unlocated: bool = _option(
         bool, "", "leave out the nodes without a position and their links, and say which"
@@ -109,6 +112,8 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         _settle_choices(self)
+        if self.format == Format.NODES and self.graph == GraphReading.CONFLICTS:
+            raise InputError("a table of nodes has no edges, so it is no conflict graph")
 
 
 _ModelOptions: Any = make_dataclass(

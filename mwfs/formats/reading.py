@@ -173,7 +173,7 @@ def _from_table(
     options: ReadOptions,
     expects_positions: bool,
 ) -> Network:
-    if options.graph == GraphReading.CONFLICTS and options.format != Format.NODES:
+    if options.graph == GraphReading.CONFLICTS:
         listed = InputFile(nodes, options.encoding).raw_table(TableKind.NODES) if nodes else None
         with advising_format(raw.is_guess):
             graph = graph_from_table(with_roles(raw, TableKind.LINKS), listed, options)

@@ -45,6 +45,7 @@ _OF_JSON: dict[str, Parser] = {
         [Format.NODE_LINK, Format.NETJSON, Format.MESHVIEWER], node_link.parse_node_link
     ),
 }
+_TELLING_SUFFIXES = (".graphml", ".gml", ".tsp", ".mtx", ".col", ".clq")
 _OTHER_JSON_GRAPHS = {
     "adjacency": "NetworkX's adjacency JSON",
     "elements": "Cytoscape JSON",
@@ -78,7 +79,7 @@ def content_of(
         with advising_format(may_guess and not file.suffix.endswith("json")):
             document = _document(file, options)
         return _OF_JSON[name or _json_format(document, file.source)](document, file.source, options)
-    with advising_format(may_guess and file.suffix != f".{name}"):
+    with advising_format(may_guess and file.suffix not in _TELLING_SUFFIXES):
         if name in _OF_TEXT:
             content: Any = _OF_TEXT[name](file.text, file.source, options)
         else:

@@ -9,7 +9,7 @@ from mwfs import limits
 from mwfs.arrays import Array
 from mwfs.errors import InputError
 from mwfs.formats.graphs.graph_file import GraphFile, pair_keys
-from mwfs.formats.options import GraphReading, ReadOptions, option
+from mwfs.formats.options import GraphReading, ReadOptions, format_advice, option
 from mwfs.formats.tables import cells
 from mwfs.formats.tables.input_table import InputTable, refuse_faults, shown, skip_advice
 from mwfs.wording import counted
@@ -31,7 +31,10 @@ def has_problem_line(text: str) -> bool:
 def parse_dimacs(text: str, source: str, options: ReadOptions) -> GraphFile:
     """Its lines are independent, so faulty ones can be skipped as a table's rows are."""
     if not (problem := _PROBLEM.search(text)):
-        raise InputError(f"{source} is not a DIMACS graph: it needs a line `p edge VERTICES EDGES`")
+        raise InputError(
+            f"{source} is not a DIMACS graph: it needs a line `p edge VERTICES EDGES`"
+            + f"\n{format_advice()}" * (options.format is None)
+        )
     vertices, declared = int(problem[1]), int(problem[2])
     limits.refuse_above(vertices, limits.MAX_REQUESTS, f"requests in {source}")
     # Some files list each edge in both directions.

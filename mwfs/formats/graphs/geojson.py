@@ -289,6 +289,7 @@ def _shapes(document: dict[str, Any], source: str) -> Iterator[_Shape]:
         features = objects_at(document, "features", source)
     else:
         features = [document if type_of(document) == "feature" else {"geometry": document}]
+    shared_crs = crs_of(document)
     for row, feature in enumerate(features):
         where, properties = f"{source}, features[{row}]", feature.get("properties") or {}
         if not isinstance(properties, dict) or "geometry" not in feature:
@@ -297,7 +298,7 @@ def _shapes(document: dict[str, Any], source: str) -> Iterator[_Shape]:
             )
         if "id" in feature:
             properties = {"id": feature["id"]} | properties
-        crs = crs_of(feature) or crs_of(document)
+        crs = crs_of(feature) or shared_crs
         for kind, points, own_crs in _parts(feature["geometry"], crs, where):
             ends = points[:: len(points) - 1] if len(points) > 2 else points
             yield _Shape(kind, ends, own_crs, len(points) > 2, row, properties)

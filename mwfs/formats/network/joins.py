@@ -154,8 +154,8 @@ def _by_row(
 
 
 def _as_whole(name: str | None) -> str | None:
-    """NumPy and pandas may write the node 7 as 7.0 or 7.0e+00."""
-    value = cells.to_float(name)
+    """NumPy and pandas may write the node 7 as 7.0 or 7.0e+00, and igraph writes n7."""
+    value = cells.to_float(name and name.removeprefix("n"))
     return str(int(value)) if value.is_integer() else name
 
 

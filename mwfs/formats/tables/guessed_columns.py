@@ -192,8 +192,8 @@ def _values(column: Column) -> list[float]:
 
 
 def _node_roles(raw: RawTable, columns: list[Column], options: ReadOptions) -> list[str]:
-    count = len(columns[0])
-    is_numbering = any(_values(columns[0]) == list(range(k, count + k)) for k in (0, 1))
+    firsts = _values(columns[0])
+    is_numbering = any(firsts == list(range(k, len(columns[0]) + k)) for k in (0, 1))
     named = len(columns) > 2 and (is_numbering or not _is_measured(columns[0]))
     axes = columns[named:]
     if len(axes) > 3 or not all(map(_is_numeric, axes)):

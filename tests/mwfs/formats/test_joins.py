@@ -42,6 +42,7 @@ def test_bare_rows_follow_the_numbers_of_a_graph(read, first):
     backwards.add_edges_from(graph.edges)
     for write in (files.graphml, files.node_link):
         assert spans(read(write(backwards), BARE)) == RIGHT
+    assert spans(read(files.graphml(nx.relabel_nodes(backwards, "n{}".format)), BARE)) == RIGHT
     four = "".join(BARE.splitlines(keepends=True)[:4])
     saved = files.written(np.savetxt, ..., list(graph.edges))
     for text in (nx.to_pandas_edgelist(graph).to_csv(index=False), saved):
