@@ -14,7 +14,7 @@ from typing import Any
 
 from experiments.plugins import fingerprints
 from mwfs import InputError, Instance, formats
-from mwfs.formats.options import OPTIONS
+from mwfs.formats.options import OPTIONS, split_options
 
 _MOST_NAMED = 5
 _MOST_REPEATS = 3
@@ -29,6 +29,12 @@ _SOLUTION = re.compile(
     rb'(?:\xef\xbb\xbf)?(?:\s*\{\s*"format":\s*"mwfs-solution|request,source,target,channel,)'
 )
 
+
+def _check_reading(reading: Any) -> None:
+    """A bad value is refused once, before any file is read."""
+    split_options({name: value for name, value in vars(reading).items() if name != "nodes"})
+
+
 # The keys under `reading`. The number of channels is a key of its own.
 Reading: Any = make_dataclass(
     "Reading",
@@ -38,7 +44,7 @@ Reading: Any = make_dataclass(
         for name, each in OPTIONS.items()
         if name != "channels"
     ],
-    namespace={"__module__": __name__},
+    namespace={"__module__": __name__, "__post_init__": _check_reading},
 )
 
 _times_said: Counter[str] = Counter()
