@@ -1,1 +1,0 @@
-from mwfs.local_search.algorithms import *  # noqa: F403

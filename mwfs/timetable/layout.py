@@ -1,1 +1,0 @@
-from mwfs.local_search.layout import *  # noqa: F403

@@ -1,1 +1,0 @@
-from mwfs.compiled.random_numbers import *  # noqa: F403

@@ -1,1 +1,0 @@
-from mwfs.local_search.slots import *  # noqa: F403
