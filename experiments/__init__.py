@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from experiments.api.hunts import WorstCase, find_worst_case
     from experiments.api.rows import load_instance, load_optimum, load_solution
     from experiments.api.studies import draw_instance, run_study
-    from experiments.instances.constructions import bundles, ring, star, tournament
+    from experiments.instances.constructions import bundles, levels, ring, star, tournament
     from experiments.reports.python_api import (
         draw_schedule,
         latex_table,
@@ -27,6 +27,7 @@ __all__ = [
     "draw_schedule",
     "find_worst_case",
     "latex_table",
+    "levels",
     "load_instance",
     "load_optimum",
     "load_solution",
@@ -45,7 +46,7 @@ _MODULES = {
     "api.hunts": ("WorstCase", "find_worst_case"),
     "api.rows": ("load_instance", "load_optimum", "load_solution"),
     "api.studies": ("draw_instance", "run_study"),
-    "instances.constructions": ("bundles", "ring", "star", "tournament"),
+    "instances.constructions": ("bundles", "levels", "ring", "star", "tournament"),
 }
 
 
