@@ -1,14 +1,15 @@
 """Hot loops, compiled by numba and cached on disk.
 
 Compiling takes seconds, so kernels run as plain Python until the process meets an instance of
-more than 20 requests or has spent three seconds in them. Numbers beyond 64 bits sit in arrays of
-Python objects, which numba cannot take, so those always run as Python.
+more than 20 requests or has spent two seconds in them (15, within one algorithm). Numbers beyond
+64 bits sit in arrays of Python objects, which numba cannot take, so those always run as Python.
 
 A kernel must therefore give the same result either way. Python does not widen narrow integers as
 numba does, so convert them with `int` or `np.int64` before arithmetic that could leave their
 range. Allocate large arrays outside a kernel: NumPy asks for huge pages, and needs no compiling.
 """
 
+import math
 import os
 import sys
 import time
@@ -25,15 +26,18 @@ from mwfs.arrays import Array
 P = ParamSpec("P")
 R = TypeVar("R")
 
-MOST_REQUESTS_IN_PYTHON = 20
+_MOST_REQUESTS_IN_PYTHON = 20
 # Outside an algorithm, only a kernel's arrays tell the size of the instance.
 _MOST_ENTRIES_IN_PYTHON = 2_000
+_MOST_SECONDS_IN_PYTHON = 2.0
+# About what compiling costs, so that a first run that changes over is not far slower than others.
+_MOST_SECONDS_WITHIN_ALGORITHM = 15.0
 _IS_NUMBA_OFF = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"
 
 # With numba's options for each. numba is imported when the first kernel is compiled or loaded.
 PARTS: dict[Callable[..., Any], dict[str, Any]] = {}
 
-_python_seconds_left = 3.0  # of CPU time
+_seconds_in_python = 0.0  # of CPU time
 _algorithms_running = 0
 
 
@@ -48,9 +52,11 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
             if isinstance(argument, np.ndarray) and argument.dtype.hasobject:
                 return function(*args, **kwargs)
         if compiled is None:
-            if not _algorithms_running and _has_large_array(args):
+            if not _algorithms_running and (
+                _seconds_in_python > _MOST_SECONDS_IN_PYTHON or _has_large_array(args)
+            ):
                 always_compile()
-            if _python_seconds_left > 0 or _IS_NUMBA_OFF:
+            if _seconds_in_python < _MOST_SECONDS_WITHIN_ALGORITHM or _IS_NUMBA_OFF:
                 return _run_as_python(function, args)
             compiled = clock.imported("mwfs.compiled.jit").dispatcher(function)
         return compiled(*args)
@@ -60,8 +66,8 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 
 def always_compile() -> None:
     """Run no more kernels as Python in this process, as a study or a benchmark should."""
-    global _python_seconds_left
-    _python_seconds_left = 0.0
+    global _seconds_in_python
+    _seconds_in_python = math.inf
 
 
 def stop_clock_for_numba() -> None:
@@ -74,7 +80,8 @@ def stop_clock_for_numba() -> None:
 def solving(requests: int) -> Iterator[None]:
     """An algorithm runs on so many requests, so a large array is only its work space."""
     global _algorithms_running
-    if requests > MOST_REQUESTS_IN_PYTHON:
+    is_late = not _algorithms_running and _seconds_in_python > _MOST_SECONDS_IN_PYTHON
+    if is_late or requests > _MOST_REQUESTS_IN_PYTHON:
         always_compile()
     _algorithms_running += 1
     try:
@@ -91,11 +98,11 @@ def _has_large_array(value: object) -> bool:
 
 def _run_as_python(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     """Call as numba would: whole numbers wrap around in silence, and scalars come back plain."""
-    global _python_seconds_left
+    global _seconds_in_python
     began = time.thread_time()
     with np.errstate(all="ignore"):
         result = _plain(function(*arguments))
-    _python_seconds_left -= time.thread_time() - began
+    _seconds_in_python += time.thread_time() - began
     return result
 
 

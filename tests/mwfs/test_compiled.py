@@ -104,7 +104,7 @@ def test_neither_seconds_nor_a_deadline_count_compilation(monkeypatch, compiler)
             next(stops)
             wall.now += 100
 
-    monkeypatch.setattr(compiled, "_python_seconds_left", 0)
+    monkeypatch.setattr(compiled, "_seconds_in_python", np.inf)
     monkeypatch.setattr(clock, "time", SimpleNamespace(perf_counter=lambda: wall.now))
     monkeypatch.setattr(clock, "_watchers", [watcher])
     monkeypatch.setattr(clock, "_seconds_stopped", 0.0)
@@ -124,7 +124,7 @@ def test_neither_seconds_nor_a_deadline_count_compilation(monkeypatch, compiler)
 @pytest.fixture
 def new_kernel(tmp_path, monkeypatch):
     """The kernel's function, as a new process would import it beside these helpers."""
-    monkeypatch.setattr(compiled, "_python_seconds_left", 0)
+    monkeypatch.setattr(compiled, "_seconds_in_python", np.inf)
     monkeypatch.setattr(disk_cache.config, "CACHE_DIR", str(tmp_path / "cache"))
     (tmp_path / "advancing.py").write_text(KERNEL)
 
@@ -211,7 +211,7 @@ def test_a_full_disk_is_named_and_the_work_goes_on(new_kernel, tmp_path, monkeyp
 @pytest.fixture
 def probe(monkeypatch):
     """A kernel in a new process, which tells how it was run."""
-    monkeypatch.setattr(compiled, "_python_seconds_left", 2.5)
+    monkeypatch.setattr(compiled, "_seconds_in_python", 0)
     monkeypatch.setattr(compiled, "time", SimpleNamespace(thread_time=count().__next__))
     monkeypatch.setattr("mwfs.compiled.jit.dispatcher", lambda _: lambda *_: "compiled")
     return kernel(lambda *_: "python")
@@ -219,6 +219,18 @@ def probe(monkeypatch):
 
 def test_kernels_run_as_python_until_that_has_taken_too_long(probe):
     assert [probe(np.zeros(800)) for _ in range(5)] == ["python"] * 3 + ["compiled"] * 2
+
+
+def test_an_algorithm_that_has_begun_in_python_goes_on_for_longer(probe):
+    with compiled.solving(20):
+        assert [probe() for _ in range(16)] == ["python"] * 15 + ["compiled"]
+
+
+def test_the_next_algorithm_does_not(probe):
+    with compiled.solving(20):
+        assert [probe() for _ in range(4)] == ["python"] * 4
+    with compiled.solving(20):
+        assert probe() == "compiled"
 
 
 def test_a_large_array_ends_that_unless_it_is_a_small_instances_work_space(probe):

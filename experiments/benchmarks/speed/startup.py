@@ -2,9 +2,9 @@
 
 Each command runs in a new interpreter. "First" has an empty folder as its cache of compiled code,
 as after installing. "Later" repeats the command with the cache that it left. Up to 20
-requests, the inner loops run as plain Python for at most three seconds. Otherwise they are
+requests, the inner loops run as plain Python. Otherwise they are
 compiled, which a line on standard error announces. The drawn instances are of the benchmark family,
-with λ = 2 and seed 0; the crowded one has λ = 4 and density 8, so that nearly all pairs conflict.
+with λ = 2 and seed 0. In the crowded one nearly all pairs conflict (λ = 4, density 8, seed 3).
 Times are CPU times of the whole process, and each is the best of three turns, except a first run
 that compiles.
 """
@@ -25,9 +25,9 @@ from experiments.instances.family import benchmark_family
 _MAIN = "import sys; from experiments.cli import main; sys.exit(main(sys.argv[1:]))"
 _THREE_LINKS = "source,target,demand,weight\na,b,0.5,2\nb,c,0.6,3\nc,d,0.3,2\n"
 _DRAWN = (
-    ("20 requests", benchmark_family(20, 2)),
-    ("20 crowded requests", benchmark_family(20, 4, density=8)),
-    ("100 requests", benchmark_family(100, 2)),
+    ("20 requests", benchmark_family(20, 2), 0),
+    ("20 crowded requests", benchmark_family(20, 4, density=8), 3),
+    ("100 requests", benchmark_family(100, 2), 0),
 )
 
 
@@ -49,9 +49,9 @@ def measure(quick: bool) -> Iterator[Measurement]:
         folder = Path(name)
         files = {"3 links": folder / "links.csv"}
         files["3 links"].write_text(_THREE_LINKS, encoding="utf-8")
-        for size, family in () if quick else _DRAWN:
+        for size, family, seed in () if quick else _DRAWN:
             file = files[size] = folder / f"{len(files)}.json"
-            mwfs.write_instance(family.instance(0), file)
+            mwfs.write_instance(family.instance(seed), file)
         for algorithm in ("general_ordering", "improved", "exact")[: 1 if quick else None]:
             for size, file in files.items():
                 arguments = ["solve", str(file), "-a", algorithm]

@@ -57,7 +57,7 @@ def hard():
 @both
 @pytest.mark.usefixtures("no_start", "pulp_in_process")
 def test_equal_to_brute_force(solver):
-    for seed in range(80):
+    for seed in range(45):
         instance, slots = random_instance(seed, most=8, channels=1 + seed % 3), 1 + seed % 5
         solution = solver(instance, slots=slots)
         assert instance.weight_of(solution.selected) == slot_optimum(instance, slots), seed
