@@ -18,6 +18,8 @@ from mwfs.paper.independence import Mu
 # A float bound is trusted to this share of its value.
 _FLOAT_ERROR = Fraction(1, 10**14)
 _SIMPLE_DENOMINATOR = 10_000
+# Exact arithmetic on a longer number would take minutes.
+_MOST_DIGITS = 10_000
 
 
 class UnusableBound(Exception):
@@ -31,6 +33,8 @@ def bound_at(guarantee: Guarantee, mu: int, channels: int) -> Interval | None:
         value: object = guarantee.bound(mu, channels)
     except (Exception, SystemExit) as error:
         raise UnusableBound(f"{call} raised {type(error).__name__}: {error}") from error
+    if _digits(value) > _MOST_DIGITS:
+        raise UnusableBound(f"{call} returned a number of more than {_MOST_DIGITS:,} digits")
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Interval.exactly(Fraction(int(value.numerator), int(value.denominator)))
     if isinstance(value, Decimal) and value.is_finite():
@@ -41,6 +45,12 @@ def bound_at(guarantee: Guarantee, mu: int, channels: int) -> Interval | None:
         if math.isfinite(value):
             return _meant_by(float(value))
     raise UnusableBound(f"{call} returned {reprlib.repr(value)}, which is not a number")
+
+
+def _digits(value: object) -> float:
+    if isinstance(value, numbers.Rational):
+        return math.log10(max(abs(int(value.numerator)), int(value.denominator)))
+    return abs(value.adjusted()) if isinstance(value, Decimal) else 0
 
 
 def _meant_by(value: float) -> Interval:

@@ -2,6 +2,7 @@ import math
 import subprocess
 import sys
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -117,6 +118,8 @@ def test_a_row_has_the_tightest_bound_and_that_of_section_6():
         (lambda mu, channels: math.inf, None, ""),
         (lambda mu, channels: math.nan, "undecided", "not a number"),
         (lambda mu, channels: "3", "undecided", "not a number"),
+        (lambda mu, channels: -(2**10**7), "undecided", "10,000 digits"),
+        (lambda mu, channels: Decimal("1e999999999"), "undecided", "10,000 digits"),
         (lambda mu, channels: mu / (channels - 1), "undecided", "ZeroDivisionError"),
     ],
 )
