@@ -24,7 +24,6 @@ from baselines.optimum.bounds.lagrangian import lagrangian_bound
 from baselines.optimum.bounds.linear_relaxation import relax
 from baselines.optimum.constraints import INT64_PRECISION, ConstraintMatrix
 from baselines.optimum.feasibility.pricing import lifted
-from baselines.optimum.master.neighbourhoods import NeighbourhoodSearch
 from baselines.optimum.master.packing import Answer, PackingProblem, Search
 from baselines.optimum.reductions.components import batched, group_labels, groups_of
 from baselines.optimum.reductions.conflict_graph import (
@@ -77,8 +76,6 @@ class MasterProblem:
         self._bounds = UpperBounds(self._weights)
         self._stage = np.zeros(len(weights), np.int8)
         self._surplus: Array | None = None
-        # Around each new cut, a hard component's choice is repaired before the next search.
-        self._to_repair: list[Array] = []
         cliques, self.is_saturated = first_cliques(self._kept, deadline)
         self._use(cliques)
         self.chosen = self._weights > 0
@@ -152,8 +149,7 @@ class MasterProblem:
     def solve_quickly(self, threads: int, deadline: Deadline) -> None:
         """Close the easy components, and give each hard one a good choice and a bound."""
         hard = self._in_component(1 * (self._stage == _Stage.HARD)) > 0
-        is_open = self._open()
-        for items, problem in self._problems(is_open & ~hard):
+        for items, problem in self._problems(self._open() & ~hard):
             if deadline.passed:
                 return
             for answer in self._quick_answers(items, problem, threads, deadline):
@@ -161,12 +157,6 @@ class MasterProblem:
                     break
             else:
                 self._stage[items] = _Stage.WIDE if deadline.passed else _Stage.HARD
-        if repairs := [items for items in self._to_repair if (hard & is_open)[items[0]]]:
-            search = NeighbourhoodSearch(self._weights, self._constraints, self.chosen)
-            for items in repairs:
-                search.improve(items, deadline)
-            self._keep_bounds_above_choice()
-        self._to_repair = []
 
     def _quick_answers(
         self, items: Array, problem: PackingProblem, threads: int, deadline: Deadline
@@ -251,10 +241,6 @@ class MasterProblem:
             return True
         return False
 
-    def _keep_bounds_above_choice(self) -> None:
-        above = self._in_component(self._weights * self.chosen - self._bounds.shares) > 0
-        self._bounds.forget(np.flatnonzero(above))
-
     def add_cuts(self, cuts: list[Constraint], deadline: Deadline) -> None:
         """Strengthen and add cuts that the choice violates, and drop a light request of each."""
         sub, chosen = self._sub, self.chosen
@@ -274,7 +260,6 @@ class MasterProblem:
             if coarsest.loads(chosen)[0] <= coarsest.limits[0]:
                 parts.append(_cover(row, chosen[members]))
             self._cuts.append((cut, ConstraintMatrix.stacked(parts)))
-            self._to_repair.append(members)
             chosen[found.members[self._weights[found.members].argmin()]] = False
         self._assemble()
 
