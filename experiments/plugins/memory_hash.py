@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from itertools import pairwise, takewhile
+from operator import attrgetter
 from pathlib import PurePath
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -30,8 +31,10 @@ _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda)
 # What Python adds to a class, and what differs from one process to the next.
 _NO_MEMBERS = {
     *("__doc__", "__module__", "__dict__", "__weakref__", "__slotnames__", "_abc_impl"),
-    *("__firstlineno__", "__static_attributes__"),
+    *("__firstlineno__", "__static_attributes__", "__replace__"),
 }
+_OF_FIELD = attrgetter("name", "default", "default_factory", "init", "compare", "kw_only")
+_OF_DATACLASS = attrgetter("init", "eq", "order", "unsafe_hash", "frozen")
 
 
 class Description:
@@ -113,7 +116,10 @@ class Description:
     def _class(self, kind: type) -> object:
         members = {name: v for name, v in sorted(vars(kind).items()) if name not in _NO_MEMBERS}
         if is_dataclass(kind):
+            # Its records of the declaration differ between versions of Python too.
             members = {name: v for name, v in members.items() if not _is_generated(v)}
+            members["__dataclass_fields__"] = [_OF_FIELD(each) for each in fields(kind)]
+            members["__dataclass_params__"] = _OF_DATACLASS(kind.__dataclass_params__)  # type: ignore[attr-defined]
         return kind.__name__, self._of((type(kind), kind.__bases__, members))
 
     def _function(self, function: FunctionType) -> object:
