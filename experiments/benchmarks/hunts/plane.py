@@ -1,21 +1,12 @@
 """Hunts in the plane
 
-How near μ comes to each of §6's five constants, and how bad a ratio the same geometry allows. No
-radius is shorter than its link, or than 1.5 times its link with unidirectional interference.
-
-For each constant, one hunt as by `mwfs hunt claim=section_6_…` tries 250 packings of links around
-a centre link. Two more hunt the light variant whose bound is about that μ, on one channel and on
-two. They start from the packing, with each outer link laid λ times in one place and carrying two
-requests of demand 1/2, which fills all channels. They end after 3,000 calls, or at 99.5% of the
-bound for the μ that was found. Every hunt has seed 0, and every figure is a lower bound on what
-the plane allows. Those for `light_orientation` on two channels are weak ones: its worst cases need
-many requests that steer the LP, and so short a hunt does not find them.
-
-With uniform radii, the orderings by the left end and by the midpoint are then hunted alike from 10
-seeds, with 250 packings each.
+Lower bounds on what the plane allows. No radius is shorter than its link, or than 1.5 links with
+unidirectional interference. For each constant of §6, a hunt with seed 100 tries 250 packings of
+links around a centre. From that packing, with all channels filled, the light variant is hunted for
+3,000 calls on λ = 1 and, by an ordering, on λ = 2. For uniform radii, both orderings are then
+packed from 5 seeds.
 """
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -37,19 +28,19 @@ from mwfs.guarantee import Measure
 from mwfs.paper.bounds import MU_BOUNDS, MuBound
 
 _VARIANTS = {Measure.BLIN: mwfs.light_ordering, Measure.ILIN: mwfs.light_orientation}
-_PACKINGS, _CALLS, _REQUESTS, _NEAR_ENOUGH, _SEEDS = 250, 3_000, 64, 0.995, 10
+_PACKINGS, _CALLS, _REQUESTS, _NEAR_ENOUGH, _SEEDS = 250, 3_000, 64, 0.995, 5
 
 
 def measure(quick: bool) -> Iterator[Measurement]:
+    packings, calls, seeds = (4, 20, 1) if quick else (_PACKINGS, _CALLS, _SEEDS)
     for bound in MU_BOUNDS[-1:] if quick else MU_BOUNDS:
-        yield from _hunts(bound, *((4, 20) if quick else (_PACKINGS, _CALLS)))
-    for bound in (MU_BOUNDS[-1], MIDPOINT):
-        seeds, packings = (1, 4) if quick else (_SEEDS, _PACKINGS)
-        found = Counter(_packing(bound, packings, seed).mu for seed in range(seeds))
-        yield Measurement(
-            f"uniform radii, by the {'midpoint' if bound is MIDPOINT else 'left end'}: the BLIN",
-            ", ".join(f"{mu} in {count}" for mu, count in sorted(found.items())) + " hunts",
-        )
+        yield _hunts(bound, packings, calls)
+    for bound, key in ((MU_BOUNDS[-1], "left end"), (MIDPOINT, "midpoint")):
+        found = [
+            _packing(bound, Budget(calls=packings, score=1.1), s).mu
+            for s in range(100, 100 + seeds)
+        ]
+        yield Measurement(f"uniform, by {key}", f"BLIN {', '.join(map(str, found))}")
 
 
 def _space(bound: MuBound) -> Space:
@@ -58,32 +49,29 @@ def _space(bound: MuBound) -> Space:
     return Space(1, NO_LIMIT, _REQUESTS, bound.measure, Demands.LIGHT, model, radius_factor=factor)
 
 
-def _packing(bound: MuBound, packings: int, seed: int) -> Witness:
+def _packing(bound: MuBound, budget: Budget, seed: int = 100) -> Witness:
     question = HuntQuestion(_VARIANTS[bound.measure], claim=bound.claim)
-    *_, witness = hunt(objective_of(question, _space(bound)), Budget(calls=packings), seed)
+    *_, witness = hunt(objective_of(question, _space(bound)), budget, seed)
     return witness
 
 
-def _hunts(bound: MuBound, packings: int, calls: int) -> Iterator[Measurement]:
+def _hunts(bound: MuBound, packings: int, calls: int) -> Measurement:
     space, variant = _space(bound), _VARIANTS[bound.measure]
-    model, packing = space.model, _packing(bound, packings, seed=0)
-    yield Measurement(
-        f"{model} model: the {bound.measure.name}",
-        f"{packing.mu}, where §6's constant is {bound.on(packing.instance)}",
-    )
-    for channels in (1, 2):
+    packing, ratios = _packing(bound, Budget(calls=packings)), []
+    for channels in (1, 2) if bound.measure is Measure.BLIN else (1,):
         limit = float(cell_bounds(variant, packing.mu, channels).best)
-        witness = _witness(
-            HuntQuestion(variant),
-            replace(space, channels=channels, mu=packing.mu),
+        wider = replace(space, channels=channels, mu=packing.mu)
+        *_, witness = hunt(
+            objective_of(HuntQuestion(variant), wider),
             Budget(calls=calls, score=_NEAR_ENOUGH * limit),
+            100,
             _filled(packing.instance, space, channels),
         )
-        yield Measurement(
-            f"{model} model: the ratio of `{variant.name}`, λ = {channels}",
-            f"{witness.ratio:.2f} on {len(witness.instance)} requests, "
-            f"where the bound for μ = {packing.mu} is {limit:g}",
-        )
+        ratios.append(f"{witness.ratio:.1f} of {limit:g}")
+    return Measurement(
+        f"{space.model}, {bound.measure.name}",
+        f"μ {packing.mu} of {bound.on(packing.instance)}; ratio {' and '.join(ratios)}",
+    )
 
 
 def _filled(packing: Instance, space: Space, channels: int) -> Instance:
@@ -100,8 +88,3 @@ def _filled(packing: Instance, space: Space, channels: int) -> Instance:
     candidate.weights[:] = np.where(is_centre[links], 1000 * channels, 999)
     candidate.ticks[:] = space.resolution // 2
     return candidate.instance(replace(space, channels=channels))
-
-
-def _witness(question: HuntQuestion, space: Space, budget: Budget, start: Instance) -> Witness:
-    *_, witness = hunt(objective_of(question, space), budget, 0, start)
-    return witness

@@ -29,7 +29,7 @@ def measure(quick: bool) -> Iterator[Measurement]:
     for requests, seeds in ((20, 2), (2_000, 1)) if quick else ((20, 40), (200, 5), (100_000, 1)):
         work = (VARIANTS, baselines.exact)
         algorithms, solver = work if requests < _LARGE else (_ORDERING_VARIANTS, mwfs.greedy)
-        times = [_seconds(requests, seed, algorithms, solver) for seed in range(seeds)]
+        times = [_seconds(requests, seed, algorithms, solver) for seed in range(100, 100 + seeds)]
         verifying, whole = map(sum, zip(*times, strict=True))
         yield Measurement(
             f"Share of the time at {requests:,} requests",

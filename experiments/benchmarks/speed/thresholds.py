@@ -1,13 +1,9 @@
 """The threshold algorithms and the best orderings
 
-Instances are of the benchmark family, with λ = 3. A time is CPU time from an instance to a checked
-schedule, compilation apart: the best of three turns, taken alternately. Fine demands are multiples
-of 10⁻⁹. In the hard case all runs tie, so that thresholds are added: it has ten requests for each
-hundredth from 0.1 to 0.68, on one channel, and those of unequal demand conflict.
-
-Weights are compared on seeds 100 to 129, with 100 requests. "Every threshold" adds the light rules
-at each hundredth up to 0.68. The least BLIN and ILIN are of the same seeds, on the default networks
-of `mwfs run`.
+Times are CPU times to a checked schedule, the best of three, on the benchmark family with λ = 3.
+Fine demands are multiples of 10⁻⁹. In the hard case, 590 requests, all runs tie and thresholds
+are added. Weights are compared on 30 networks of 100 requests; "every hundredth" adds those
+thresholds. The values of μ are of 30 default networks. Seeds begin at 100.
 """
 
 import time
@@ -40,8 +36,8 @@ def measure(quick: bool) -> Iterator[Measurement]:
     yield from _speed(large, 1 if quick else 3)
     yield from _weights([benchmark_family(100, 3).instance(seed) for seed in seeds])
     yield from _least_mu([_default_network(seed) for seed in seeds])
-    for requests, density in ((large // 100, 1), (large // 100, 16), (large, 1)):
-        instance = benchmark_family(max(requests, 20), 3, density=density).instance(0)
+    for requests, density in ((large // 100, 1), (large // 100, 16)):
+        instance = benchmark_family(max(requests, 20), 3, density=density).instance(100)
         started, found = time.process_time(), least_blin(instance.conflicts, instance.ordering)
         outcome = f"BLIN {found.lower}" if found.is_least else "not shown to be the least"
         yield Measurement(
@@ -60,37 +56,30 @@ def _speed(requests: int, turns: int) -> Iterator[Measurement]:
     demands = np.arange(10, 69, 1 if requests > 1_000 else 20).repeat(10)
     pairs = np.argwhere(demands[:, None] < demands)
     cases = {
-        f"{requests:,} requests": benchmark_family(requests, 3).instance(0),
-        "fine demands": benchmark_family(requests, 3, resolution=10**9).instance(0),
-        "the hard case": Instance.from_conflicts(
+        f"{requests:,} requests": benchmark_family(requests, 3).instance(100),
+        "fine": benchmark_family(requests, 3, resolution=10**9).instance(100),
+        "hard": Instance.from_conflicts(
             demands, 1, pairs, resolution=100, ordering=range(len(demands))
         ),
     }
     for pair in _PAIRS:
         for algorithm in pair:
-            algorithm(benchmark_family(min(requests, 3_000), 3).instance(0))
+            algorithm(benchmark_family(min(requests, 3_000), 3).instance(100))
+        texts = []
         for name, instance in cases.items():
             times = [[_seconds(each, instance) for each in pair] for _ in range(turns)]
             ours, general = np.min(times, axis=0)
-            yield Measurement(
-                f"`{pair[0].name}` against `{pair[1].name}`, {name}",
-                f"{ours / general:.1f}× ({ours:.3g} s against {general:.3g} s)",
-            )
+            texts.append(f"{name} {ours / general:.1f}× ({ours:.2g} s)")
+        yield Measurement(f"Time, `{pair[0].name}` over `{pair[1].name}`", "; ".join(texts))
 
 
 def _weights(instances: list[Instance]) -> Iterator[Measurement]:
     def gain(new: Callable[[Instance], Solution], old: Algorithm) -> str:
         return f"{fmean(new(each).weight / old(each).weight for each in instances) - 1:+.1%}"
 
-    for ours, general in _PAIRS:
-        yield Measurement(
-            f"Weight of `{ours.name}` against `{general.name}`",
-            gain(ours, general),
-        )
-    yield Measurement(
-        "Weight with every threshold against `threshold_ordering`",
-        gain(_with_every_threshold, mwfs.threshold_ordering),
-    )
+    yield Measurement("Weight, the same two pairs", " and ".join(gain(*pair) for pair in _PAIRS))
+    more = gain(_with_every_threshold, mwfs.threshold_ordering)
+    yield Measurement("Weight, every hundredth over `threshold_ordering`", more)
 
 
 def _with_every_threshold(instance: Instance) -> Solution:
@@ -117,4 +106,4 @@ def _least_mu(instances: list[Instance]) -> Iterator[Measurement]:
 
 def _tally(values: Iterable[Mu]) -> str:
     counts = Counter(" to ".join(map(str, sorted({mu.lower, mu.upper}))) for mu in values)
-    return ", ".join(f"{mu} on {count}" for mu, count in sorted(counts.items())) + " networks"
+    return ", ".join(f"{mu} ({count}×)" for mu, count in sorted(counts.items()))
