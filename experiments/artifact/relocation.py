@@ -15,7 +15,6 @@ from experiments.store.records import SweepRecord
 
 INPUTS = PurePosixPath("inputs")
 _FOLDERS_OF_A_PATH = re.compile(r"(?<![\w.:/…])/(?:[^\s/'\"]+/)+")
-_LEAST_NAME = 3  # letters; shorter ones are in any text
 
 
 class Relocation:
@@ -91,4 +90,4 @@ def _names_of_author() -> list[str]:
     names = [socket.gethostname(), socket.gethostname().partition(".")[0]]
     with suppress(OSError, KeyError):
         names.append(getpass.getuser())
-    return [name for name in dict.fromkeys(names) if len(name) >= _LEAST_NAME]
+    return list(filter(None, dict.fromkeys(names)))
