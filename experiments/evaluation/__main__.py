@@ -4,6 +4,8 @@ import argparse
 import logging
 import subprocess
 import sys
+import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from experiments.evaluation.parts import Part, parts_of_study
@@ -26,12 +28,16 @@ def main(argv: list[str]) -> int:
         if code > 1:
             return code
         worst = max(worst, code)
+    for part in parts:
+        _notices.info(f"checking {part.folder(options.stores)}")
+        if code := _check(part, options.stores):
+            return code
 
     from experiments.evaluation.document import write_evaluation
     from mwfs import InputError
 
     try:
-        write_evaluation(parts, options.stores, options.atlas, output, options.trial)
+        write_evaluation(parts, options.stores, options.data, options.atlas, output, options.trial)
     except (InputError, OSError) as error:
         _notices.error(str(error))
         return 2
@@ -42,7 +48,25 @@ def main(argv: list[str]) -> int:
 def _run(part: Part, stores: Path, workers: int) -> int:
     keys = [f"output={part.folder(stores)}", f"workers={workers}", "figures=false"]
     # Each part's tables are in its folder.
-    with subprocess.Popen([*_MWFS, *part.arguments, *keys], stdout=subprocess.DEVNULL) as sweep:
+    return _exit_code([*_MWFS, *part.arguments, *keys], subprocess.DEVNULL)
+
+
+def _check(part: Part, stores: Path) -> int:
+    """As a referee would: `mwfs check`, and the check.py of the part's artifact."""
+    folder = part.folder(stores)
+    archive, plugin = f"{folder}.zip", [f"--plugin={part.plugin}"] if part.plugin else []
+    with tempfile.TemporaryDirectory() as unpacked:
+        commands = (
+            [*_MWFS, "check", str(folder), *plugin],
+            [*_MWFS, "pack", str(folder), "--to", archive],
+            [sys.executable, "-m", "zipfile", "--extract", archive, unpacked],
+            [sys.executable, "-I", "-S", str(Path(unpacked, "artifact", "check.py"))],
+        )
+        return next(filter(None, map(_exit_code, commands)), 0)
+
+
+def _exit_code(command: Sequence[str], output: int | None = None) -> int:
+    with subprocess.Popen(command, stdout=output) as sweep:
         try:
             code = sweep.wait()
         except KeyboardInterrupt:

@@ -5,7 +5,7 @@ import pandas as pd
 from experiments import paired_comparison, ratio_statistics
 from experiments.claims.statements import VARIANTS
 from experiments.evaluation import sentences
-from experiments.evaluation.summaries import PAPER
+from experiments.evaluation.summaries import BETTER_CLASS, PAPER
 from experiments.reports.analysis.comparison import PairOutcome
 from experiments.reports.analysis.runs import Runs
 from experiments.reports.analysis.statistics import slot_statistics
@@ -22,10 +22,12 @@ def on_ratios(results: pd.DataFrame, statistics: pd.DataFrame) -> str:
     variants, runs = sentences.rows_of(statistics, *NAMES), _with_a_ratio(results, *NAMES)
     worst = bracketed(variants["worst_lower"].max(), variants["worst_upper"].max(), 2)
     bound, loose = (wording.number(runs[name].median(), 1) for name in ("bound", "bound_section_6"))
+    light, heavy, general = (sentences.mean_range(statistics, *_pair(kind)) for kind in _CLASSES)
     return (
-        f"The six variants had mean ratios of {sentences.mean_range(statistics, *NAMES)}, and the "
-        f"worst of {counted(len(runs), 'ratio')} was {worst}. The median of their best bounds was "
-        f"{bound} at the measured μ, and {loose} at the constants that §6 gives for μ."
+        f"The general variants had mean ratios of {general} to the optimum of all requests. The "
+        f"light ones had {light} to the light optimum, and the heavy ones {heavy} to the heavy. "
+        f"The worst of {counted(len(runs), 'ratio')} was {worst}. The median of their best bounds "
+        f"was {bound} at the measured μ, and {loose} at the constants that §6 gives for μ."
     )
 
 
@@ -40,7 +42,7 @@ def on_tightness(atlas: pd.DataFrame) -> str:
         whose = "that" if len(met) else "the best bound"
         share = int(100 * short.min())
         clauses.append(f"reach at least {share}% of {whose} of {listing(short.index)}")
-    return f"For {cells}, known instances {', and '.join(clauses)}."
+    return f"For {cells}, known conflict graphs {', and '.join(clauses)}."
 
 
 def on_claims(totals: pd.DataFrame) -> str:
@@ -49,7 +51,7 @@ def on_claims(totals: pd.DataFrame) -> str:
     if paper["violated"]:
         return f"The paper's claims were violated in {paper['violated']:,} of {tested}."
     doubt = f", but {paper['undecided']:,} stayed undecided" if paper["undecided"] else ""
-    return f"No claim of the paper was violated in {tested}{doubt}."
+    return f"With that rule repaired, no claim of the paper was violated in {tested}{doubt}."
 
 
 def on_orientation(results: pd.DataFrame) -> str:
@@ -60,8 +62,60 @@ def on_orientation(results: pd.DataFrame) -> str:
         return (
             f"Each orientation variant beat its ordering variant, by {least} to {most} on average."
         )
-    pairs = ((f"{kind}_ordering", f"{kind}_orientation") for kind in _CLASSES)
-    return " ".join(sentences.versus(comparison, *pair) for pair in pairs)
+    return " ".join(sentences.versus(comparison, *_pair(kind)) for kind in _CLASSES)
+
+
+def _pair(kind: str) -> tuple[str, str]:
+    return f"{kind}_ordering", f"{kind}_orientation"
+
+
+def on_smallest_last(table: pd.DataFrame) -> str:
+    return (
+        f"The smallest-last rule as printed missed the least inductivity on "
+        f"{table['not_least'].sum():,} of {counted(table['instances'].sum(), 'instance')}, by up "
+        f"to {wording.percent(table['worst_excess'].max())}."
+    )
+
+
+def on_scheduler(table: pd.DataFrame) -> str:
+    worst = bracketed(table["worst_lower"].max(), table["worst_upper"].max(), 2)
+    bounds = wording.span(table["bound_min"].min(), table["bound_max"].max())
+    return f"§2's greedy schedule was at most {worst} times χ*, where its bound was {bounds}."
+
+
+def on_control(results: pd.DataFrame) -> str:
+    names = ("general_sorted", "general_orientation")
+    return sentences.versus(paired_comparison(results, algorithms=names), *names)
+
+
+def on_least_blin(results: pd.DataFrame) -> str:
+    least, usual = (_with_a_ratio(results, name) for name in ("general_least_blin", FOLLOWED))
+    names = ("general_least_blin", FOLLOWED)
+    return (
+        f"The ordering least_blin had a mean μ of {least['mu'].mean():.2f}, where the geometric "
+        f"one had {usual['mu'].mean():.2f}. "
+        + sentences.versus(paired_comparison(results, algorithms=names), *names)
+    )
+
+
+def on_loss(results: pd.DataFrame) -> str:
+    """Geometric means, since the two parts of a ratio multiply."""
+    statistics = ratio_statistics(results, "algorithm").set_index("algorithm", drop=False)
+    names = (FOLLOWED, BETTER_CLASS, "threshold_ordering", *_pair("general")[1:])
+    whole, dropped, won, by_lp, won_by_lp = (
+        statistics.loc[name] for name in (*names, "threshold_orientation")
+    )
+    rest = whole["geomean_upper"] / dropped["geomean_upper"]
+
+    def shown(row: pd.Series) -> str:
+        return sentences.ratio(row, "geomean")
+
+    return (
+        f"Of {FOLLOWED}'s geometric mean ratio of {shown(whole)}, a factor of {shown(dropped)} "
+        f"came from dropping one class, and {rest:.2f} from the choice within the other. Trying "
+        f"every threshold brought it to {shown(won)}, and general_orientation's from "
+        f"{shown(by_lp)} to {shown(won_by_lp)}."
+    )
 
 
 def on_ours(statistics: pd.DataFrame) -> str:
@@ -99,7 +153,7 @@ def on_time(sizes: pd.DataFrame) -> str:
     return f"At {largest:,} requests the median time was {listing(times)}."
 
 
-def on_crowded(results: pd.DataFrame) -> str:
+def on_suite(results: pd.DataFrame) -> str:
     statistics, exact = ratio_statistics(results, "suite"), _with_a_ratio(results, "exact")
     text = (
         f"By kind of network, the mean ratio was {sentences.mean_range(statistics, FOLLOWED)} for "
@@ -107,10 +161,13 @@ def on_crowded(results: pd.DataFrame) -> str:
         f"The optimum was proven on {exact['proven'].sum():,} of {counted(len(exact), 'instance')} "
         f"within {exact['time_limit'].max():g} s"
     )
-    gaps = (1 - exact["opt_lower"] / exact["opt_upper"])[~exact["proven"]]
-    if gaps.empty:
+    gaps = exact["opt_upper"] / exact["opt_lower"] - 1
+    if exact["proven"].all():
         return f"{text}."
-    return f"{text}, and the widest interval for an optimum was {wording.percent(gaps.max())}."
+    return (
+        f"{text}. The bound lay {wording.percent(gaps.mean())} above the best schedule on average, "
+        f"and {wording.percent(gaps.max())} at most."
+    )
 
 
 def on_real_networks(results: pd.DataFrame) -> str:

@@ -12,7 +12,11 @@ from experiments.plugins.fingerprints import fingerprint
 
 _CONFIRMED = {"confirm": "true", "confirm_time_limit": "10"}
 # The second proofs of NYC Mesh take longer than those of any generated network.
-_REAL = {"seeds": "20"}
+_REAL = {"seeds": "10"}
+# The solvers are tuned on seeds below this. Each part has its own, so no two share a network.
+_SEEDS_APART = 1000
+CONTROLS = Path(__file__).with_name("controls.py")
+_WITH_CONTROLS = "[general_ordering,general_orientation,general_sorted,general_least_blin]"
 _TRIAL = {"seeds": "2", "time_limit": "5", "effort": "0.05", "confirm_time_limit": "2"}
 
 
@@ -24,18 +28,24 @@ class RealNetwork:
     nodes: str = "nodes.csv"
     links: str | None = "links.csv"
 
+    def files(self, data: Path) -> dict[str, Path]:
+        names = {"nodes": self.nodes, "links": self.links}
+        return {key: data / self.folder / name for key, name in names.items() if name}
+
 
 REAL_NETWORKS = (
     RealNetwork(
         "NYC Mesh",
         "the active links of December 2019, from `src/data/nodes.json` and `links.json` in "
-        "[nycmeshnet/network-map](https://github.com/nycmeshnet/network-map) (MIT licence)",
+        "[nycmeshnet/network-map](https://github.com/nycmeshnet/network-map) (MIT licence). "
+        "The commit is not known",
         "nyc_mesh",
     ),
     RealNetwork(
         "Freifunk Leipzig",
         "the Wi-Fi links of March 2020, from `data/freifunk/freifunk-leipzig.json` in "
-        "[mwarning/meshnet-lab](https://github.com/mwarning/meshnet-lab) (MIT licence)",
+        "[mwarning/meshnet-lab](https://github.com/mwarning/meshnet-lab) (MIT licence). "
+        "Its first links are those of commit 0a923ac0d7d5",
         "freifunk_leipzig",
     ),
     RealNetwork(
@@ -55,7 +65,9 @@ _PRESETS = {
     "density": {"requests": "20", "network.density": "1,4"},
     "slots": {"requests": "10"},
     "sizes": {"requests": "10,20,50"},
+    "orderings": {"requests": "20"},
     "crowded": {"suite": "grid", "channels": "4", "seeds": "1"},
+    "saturated": {"suite": "saturated_heavy_grid", "seeds": "1"},
 }
 
 
@@ -65,10 +77,12 @@ class Part:
     preset: str
     overrides: tuple[str, ...]
     network: RealNetwork | None = None
+    plugin: str | None = None
 
     @property
     def arguments(self) -> list[str]:
-        return ["run", f"study={self.preset}", *self.overrides]
+        own = [f"plugins=['{self.plugin}']", f"algorithms={_WITH_CONTROLS}"] if self.plugin else []
+        return ["run", f"study={self.preset}", *self.overrides, *own]
 
     @property
     def command(self) -> str:
@@ -77,6 +91,9 @@ class Part:
         if self.network:
             inside = re.compile(rf"=.*(?={self.network.folder}[/\\])")
             arguments = [inside.sub("=DATA/", argument) for argument in arguments]
+        if self.plugin:
+            published = f"plugins=[experiments/evaluation/{CONTROLS.name}]"
+            arguments = [published if each.startswith("plugins=") else each for each in arguments]
         return shlex.join(["mwfs", *arguments])
 
     def folder(self, stores: Path) -> Path:
@@ -88,18 +105,25 @@ class Part:
 def parts_of_study(data: Path, trial: bool) -> list[Part]:
     """The presets, and the real networks that `data` holds."""
 
-    def overrides(small: dict[str, str], own: dict[str, str]) -> tuple[str, ...]:
-        keys = _CONFIRMED | own | (_TRIAL | small if trial else {})
+    def overrides(number: int, small: dict[str, str], own: dict[str, str]) -> tuple[str, ...]:
+        keys = (
+            {"first_seed": str(_SEEDS_APART * number)}
+            | _CONFIRMED
+            | own
+            | (_TRIAL | small if trial else {})
+        )
         return tuple(f"{key}={value}" for key, value in keys.items())
 
-    parts = [Part(name, name, overrides(small, {})) for name, small in _PRESETS.items()]
-    for network in REAL_NETWORKS:
-        names = {"nodes": network.nodes, "links": network.links}
-        files = {key: data / network.folder / name for key, name in names.items() if name}
+    parts: list[Part] = []
+    for number, (name, small) in enumerate(_PRESETS.items(), 1):
+        plugin = os.path.relpath(CONTROLS) if name == "orderings" else None
+        parts.append(Part(name, name, overrides(number, small, {}), plugin=plugin))
+    for number, network in enumerate(REAL_NETWORKS, len(parts) + 1):
+        files = network.files(data)
         if not all(file.is_file() for file in files.values()):
             logging.getLogger("mwfs").warning(f"{network.title} is left out: it is not in {data}")
             continue
         paths = [f"network.{key}={os.path.relpath(file)}" for key, file in files.items()]
-        keys = (*paths, *overrides({"channels": "3"}, _REAL))
+        keys = (*paths, *overrides(number, {"channels": "3"}, _REAL))
         parts.append(Part(network.folder, "network", keys, network))
     return parts

@@ -15,6 +15,7 @@ from mwfs import Algorithm, InputError
 from mwfs.guarantee import Origin
 
 PAPER, COMBINED, OURS = "the paper's", "combined rows", "this project's"
+BETTER_CLASS = "better_class"
 _FORMULA = re.compile(r"w\(O\) ≤ (.+?) w\(F\)")
 _ATLAS_NUMBERS = ("channels", "mu", "bound", "sharper_bound", "hunted_ratio")
 
@@ -73,6 +74,20 @@ def _formula(variant: Algorithm, origin: Origin) -> str:
     general = (g for g in variant.guarantees if g.origin is origin and g.premise is None)
     formula = next((found[1] for g in general if (found := _FORMULA.search(g.statement))), "")
     return formula[1:-1] if formula.startswith("(") else formula
+
+
+def with_better_class(results: pd.DataFrame) -> pd.DataFrame:
+    """With a row for the exact optimum of each instance's better class, as if an algorithm's.
+
+    Instances on which a class's optimum is unproven are left out, for every algorithm.
+    """
+    classes = results[results["scope"] != "all"].groupby("instance")
+    results = results[results["instance"].map(classes["proven"].all()).eq(True)]
+    rows = results[results["algorithm"] == "general_ordering"]
+    weight = rows["instance"].map(classes["opt_lower"].max())
+    ratios = {f"ratio_{end}": rows[f"opt_{end}"] / weight for end in ("lower", "upper")}
+    own = {"algorithm": BETTER_CLASS, "row": rows["row"] + "-class", "weight": weight}
+    return pd.concat([results, rows.assign(**own, **ratios)], ignore_index=True)
 
 
 def claims_table(ledger: pd.DataFrame) -> Tabulated:

@@ -5,4 +5,6 @@ tables:
 figures:
   ratio_by_channels:
     x: channels
+    algorithms: [general_ordering, general_orientation, threshold_ordering, threshold_orientation,
+      greedy, improved]
     size: page

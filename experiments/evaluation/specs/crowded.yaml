@@ -4,7 +4,6 @@ tables:
     rows: [suite]
     columns: [algorithm]
     digits: 2
-    notes: false
   crowded_full:
     rows: [suite, algorithm]
     value: [proven, mean, worst, seconds]

@@ -9,18 +9,18 @@ tables:
     algorithms: [light_ordering, light_orientation, heavy_ordering, heavy_orientation,
       general_ordering, general_orientation]
     width: page
-    notes: false
   beyond:
-    algorithms: [general_ordering, general_orientation, knapsack, greedy, improved, exact]
+    algorithms: [general_ordering, general_orientation, threshold_ordering, threshold_orientation,
+      knapsack, greedy, improved, exact]
     rows: [algorithm]
     value: [mean+-ci, worst, optimal, seconds]
-    notes: false
 figures:
   overview:
     kind: ranges
     algorithms: [light_ordering, light_orientation, heavy_ordering, heavy_orientation,
-      general_ordering, general_orientation, knapsack, greedy, improved]
-    size: 7x3.2
+      general_ordering, general_orientation, threshold_ordering, threshold_orientation, knapsack,
+      greedy, improved]
+    size: 7x3.6
   profile:
     kind: profile
     size: page

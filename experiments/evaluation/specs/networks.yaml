@@ -4,7 +4,6 @@ tables:
     algorithms: [general_ordering, greedy, improved]
     rows: [network, channels]
     columns: [algorithm]
-    notes: false
   networks_full:
     rows: [network, channels, algorithm]
     value: [proven, mean, worst, seconds]

@@ -77,7 +77,8 @@ def test_the_papers_claims_are_counted_apart():
     totals = summaries.claims_table(ledger).numbers
     assert totals["checks"].tolist() == [17, 6, 9]
     assert (
-        findings.on_claims(totals) == "No claim of the paper was violated in 17 checks of 2 claims."
+        findings.on_claims(totals)
+        == "With that rule repaired, no claim of the paper was violated in 17 checks of 2 claims."
     )
     ledger.loc[1, "violated"] = 2
     assert "violated in 2 of 19" in findings.on_claims(summaries.claims_table(ledger).numbers)

@@ -1,5 +1,6 @@
 """`make reports`, with one small stored sweep standing in for every part."""
 
+import hashlib
 import re
 import shutil
 
@@ -22,7 +23,8 @@ def test_the_presets_cover_what_the_study_promises(tmp_path):
         job for part in parts for job in compose_jobs("run", part.arguments[1:], RunConfig).jobs
     ]
     assert all(job.confirm for job in jobs)
-    assert len({job.suite for job in jobs} - {None}) == 7
+    assert len({job.suite for job in jobs} - {None}) == 7 + 8
+    assert min(job.seed_range.start for job in jobs) >= 1000
     drawn = [job for job in jobs if not job.suite]
     assert min(job.seeds for job in drawn) >= 30
     assert {20, 1000} <= {job.requests for job in drawn}
@@ -39,9 +41,14 @@ def stand_in(stored, tmp_path, monkeypatch):
         shutil.copytree(stored / "store", part.folder(stores) / "store")
         return 0
 
-    results = load_study(stored).assign(suite="grid")
+    own = load_study(stored).assign(suite="grid")
+    general = own[own["algorithm"] == "general_ordering"]
+    others = ("threshold_ordering", "threshold_orientation", "general_sorted", "general_least_blin")
+    copies = (general.assign(algorithm=name, row=general["row"] + name) for name in others)
+    results = pd.concat([own, *copies], ignore_index=True)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(evaluation, "_run", run)
+    monkeypatch.setattr(evaluation, "_check", lambda *_: 0)
     monkeypatch.setattr(document, "load_study", lambda *_: results)
     monkeypatch.setattr(style, "render", lambda figure, suffix: b"")
 
@@ -62,7 +69,8 @@ def test_the_published_page_is_whole(stand_in, stored, tmp_path):
     assert str(tmp_path) not in page
     assert "network.nodes=DATA/nyc_mesh/nodes.csv" in page
     assert all(network.source in page for network in REAL_NETWORKS)
-    assert "Left out: exact, slot_cpsat." in page
+    assert "Left out: exact, " in page
+    assert f"begins with `{hashlib.sha256(ATLAS.encode()).hexdigest()[:16]}`" in page
 
     results = pd.read_parquet(stored / "results.parquet")
     assert f"{len(results)} runs on 4 instances of 8 to 12 requests" in page
@@ -70,7 +78,10 @@ def test_the_published_page_is_whole(stand_in, stored, tmp_path):
     assert f"{(greedy['opt_upper'] / greedy['weight']).mean():.3f} for greedy" in page
 
 
-def test_an_interrupted_study_publishes_nothing(stand_in, tmp_path, monkeypatch):
-    monkeypatch.setattr(evaluation, "_run", lambda *_: 130)
-    assert evaluation.main([]) == 130
+@pytest.mark.parametrize(("step", "code"), [("_run", 130), ("_check", 1)])
+def test_an_unfinished_or_faulty_study_is_not_published(
+    stand_in, tmp_path, monkeypatch, step, code
+):
+    monkeypatch.setattr(evaluation, step, lambda *_: code)
+    assert evaluation.main([]) == code
     assert not (tmp_path / "reports").exists()

@@ -1,0 +1,4 @@
+tables:
+  orderings:
+    rows: [algorithm]
+    value: [mean+-ci, worst, mu]
