@@ -1,6 +1,7 @@
 """The one kind of thing that built-in algorithms and users' plug-ins both are."""
 
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -328,9 +329,12 @@ class Algorithm:
 
         if "numba" in sys.modules:
             compiled.stop_clock_for_numba()
+        began = time.perf_counter()
         with recording() as extras, logging_progress(None), watching_inner_calls() as inner:
             found, drew = call_seeded(call, settings.seed)
-        is_late = clock.now() - log.started >= _NEARLY_ALL * settings.time_limit
+        # The function's own clock does not stop for compiling.
+        by_own_clock = time.perf_counter() - began if self._reads_clock else 0.0
+        is_late = max(clock.now() - log.started, by_own_clock) >= _NEARLY_ALL * settings.time_limit
         if not isinstance(found, Solution):
             found = scheduled(found)
         # It may be another algorithm's solution, whose trace and ending say nothing about this one.

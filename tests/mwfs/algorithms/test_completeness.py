@@ -77,3 +77,15 @@ def test_a_run_is_cut_short_if_it_or_an_inner_call_uses_up_the_limit(monkeypatch
     assert (passes_on.complete, passes_on.cut_short) == (False, True)
     own_limit = algorithm(lambda instance: unfinished(instance, time_limit=1).selected)(THREE)
     assert (own_limit.complete, own_limit.cut_short) == (False, False)
+
+
+def test_so_is_one_whose_own_clock_ran_out_during_compiling():
+    @algorithm
+    def waits(instance, time_limit):
+        end = monotonic() + time_limit
+        with clock.stopped():
+            while monotonic() < end:
+                sleep(time_limit)
+        return [0]
+
+    assert waits(THREE, time_limit=0.05).cut_short
