@@ -1,10 +1,9 @@
 """Anytime runs
 
-A random walk on a `Timetable` adds or removes one request at each step, on 100 requests of the
-benchmark family with λ = 2, and yields after every step. The counter does next to nothing between
-its yields, each of which is an improvement, so it shows the cost of a yield alone. A share is the
-part of the call's time that is left out of its `seconds`: weighing, scheduling and checking the
-yields. For the solvers it is the time spent in recording their progress, on the dense network.
+A random walk on a `Timetable` of 100 requests (benchmark family, λ = 2, seed 100) yields after every
+step. The counter improves with every yield and does nothing else, so it shows the bare cost. The
+share is that of weighing, scheduling and checking, which `seconds` leaves out. For the solvers it
+is that of recording their progress, on 300 requests at density 4 with a limit of 10 s.
 """
 
 from collections.abc import Callable, Iterator
@@ -25,31 +24,29 @@ from mwfs.compiled import always_compile
 
 def measure(quick: bool) -> Iterator[Measurement]:
     always_compile()
-    steps, instance = 200 if quick else 100_000, benchmark_family(100, 2).instance(0)
+    steps, instance = 200 if quick else 100_000, benchmark_family(100, 2).instance(100)
     for what, answer in (
-        ("its timetable's solution", Timetable.solution),
-        ("its bare selection", lambda table: table.selected),
+        ("solutions", Timetable.solution),
+        ("bare selections", lambda table: table.selected),
     ):
         walk = _walk(steps, answer)
-        yield Measurement(
-            f"a walk that yields {what} {steps:,} times", _cost(walk, instance, steps)
-        )
+        yield Measurement(f"walk, {steps:,} {what}", _cost(walk, instance, steps))
     bits = steps.bit_length()
     counter = mwfs.algorithm(
         lambda _: ([a for a in range(bits) if k >> a & 1] for k in range(steps)), name="counter"
     )
     free = Instance.from_conflicts([1] * bits, 2 ** np.arange(bits))
-    yield Measurement(f"a counter that improves {steps:,} times", _cost(counter, free, steps))
-    dense = benchmark_family(8 if quick else 300, 2, density=4, resolution=10).instance(0)
+    yield Measurement(f"counter, {steps:,} improvements", _cost(counter, free, steps))
+    dense = benchmark_family(8 if quick else 300, 2, density=4, resolution=10).instance(100)
     for solver in (mwfs.improved, baselines.exact, baselines.slot_cpsat, baselines.slot_milp):
         if not (quick and "slots" in solver.reads):
-            yield Measurement(f"the progress of `{solver.name}`", _reporting(solver, dense))
+            yield Measurement(f"`{solver.name}`", _reporting(solver, dense))
 
 
 def _walk(steps: int, answer: Callable[[Timetable], Any]) -> Algorithm:
     def walk(instance: Instance) -> Iterator[Any]:
         table = Timetable(instance)
-        for a in np.random.default_rng(0).integers(len(instance), size=steps).tolist():
+        for a in np.random.default_rng(100).integers(len(instance), size=steps).tolist():
             if not table.add(a) and a in table:
                 table.remove(a)
             yield answer(table)
@@ -62,9 +59,9 @@ def _cost(algorithm: Algorithm, instance: Instance, steps: int) -> str:
     solution = run_algorithm(algorithm, instance, Settings(time_limit=600)).solution
     whole = clock.now() - began
     ours = whole - solution.seconds
+    each = 1e6 * ours / steps
     return (
-        f"{ours / whole:.0%} of {whole:.2g} s, or {1e6 * ours / steps:.0f} µs for a yield; "
-        f"{len(solution.progress)} points are kept"
+        f"{ours / whole:.0%} of {whole:.2g} s; {each:.0f} µs each; {len(solution.progress)} points"
     )
 
 
@@ -78,7 +75,5 @@ def _reporting(solver: Algorithm, instance: Instance) -> str:
 
     with patch.object(ProgressLog, "report", timed):
         solution = solver(instance, time_limit=10)
-    return (
-        f"{sum(spent) / solution.seconds:.3%} of {solution.seconds:.2g} s, for {len(spent):,} "
-        f"reports and {len(solution.progress)} points"
-    )
+    share = sum(spent) / solution.seconds
+    return f"{share:.3%} of {solution.seconds:.2g} s; {len(solution.progress)} points"
