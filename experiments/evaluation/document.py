@@ -20,11 +20,11 @@ from experiments.evaluation.parts import REAL_NETWORKS, Part, RealNetwork
 from experiments.evaluation.sentences import FEWEST_NETWORKS
 from experiments.reports.folder.named_outputs import Tabulated
 from experiments.reports.folder.writing import Files, replace_files
+from experiments.reports.ledger.as_table import ledger_table
 from experiments.reports.ledger.tally import ledger
 from experiments.reports.options import PAGE_WIDTH, TableOptions
 from experiments.reports.spec import Spec
 from experiments.reports.tables.markup import escape_markdown
-from experiments.reports.tables.others import ledger_table
 from experiments.store.loading import open_study
 from experiments.store.study import Study
 from mwfs import InputError
