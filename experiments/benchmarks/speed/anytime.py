@@ -1,6 +1,6 @@
 """Anytime runs
 
-A random walk on a `Timetable` of 100 requests (benchmark family, λ = 2, seed 100) yields after every
+A random walk on a `Timetable` (benchmark family, 100 requests, λ = 2, seed 100) yields after every
 step. The counter improves with every yield and does nothing else, so it shows the bare cost. The
 share is that of weighing, scheduling and checking, which `seconds` leaves out. For the solvers it
 is that of recording their progress, on 300 requests at density 4 with a limit of 10 s.

@@ -1,6 +1,6 @@
 """The first minute
 
-Each command runs in a new interpreter. A first `solve` has an empty cache of compiled code, as after
+Each command runs in a new interpreter. A first `solve` has no cache of compiled code, as after
 installing, and a later one has the cache that it left. Up to 20 requests, the inner loops run as
 plain Python. The instances are of the benchmark family, with seed 100 and λ = 2; the crowded one
 has λ = 4 and density 8. Times are CPU times, and each is the best of two, unless it compiles.
