@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from experiments.reports.analysis.keys import group_numbers, is_algorithm_parameter
 from experiments.reports.analysis.runs import Runs
 from experiments.reports.analysis.versions import Versions, several_versions
 from experiments.reports.text.labels import Labels, joined, listed
@@ -26,10 +27,9 @@ def marks_of(table: pd.DataFrame) -> list[str]:
 def caveats(runs: Runs, labels: Labels, *, ratios: bool = True, seconds: bool = False) -> list[str]:
     """What a reader of these runs' weights must know, and of their ratios and seconds if shown."""
     frame, sentences = runs.frame, list(on_unfinished_runs(runs.frame, labels, seconds))
-    if missing := frame["instance_id"][frame["instance"] == ""].nunique():
-        sentences.append(f"{counted(missing, 'instance')} could not be drawn or read.")
-    proven = runs.rated.groupby(["instance_id", "scope"], observed=True)["proven"].all()
-    if ratios and not proven.all():
+    sentences += [f"{missing}."] if (missing := on_missing_instances(frame)) else []
+    if ratios and (frame["rated"] & ~frame["proven"]).any():
+        proven = runs.rated.groupby(["instance_id", "scope"], observed=True)["proven"].all()
         optima = counted(len(proven), "optimum", "optima")
         sentences.append(f"Of {optima}, {(~proven).sum():,} stayed unproven.")
     sentences += on_machines(runs) if seconds else []
@@ -60,6 +60,11 @@ def on_unfinished_runs(frame: pd.DataFrame, labels: Labels, seconds: bool = Fals
         yield joined([opening, whose("cut_short"), f".{time}"])
 
 
+def on_missing_instances(frame: pd.DataFrame) -> str:
+    count = frame["instance_id"][frame["instance"] == ""].nunique()
+    return f"{counted(count, 'instance')} could not be drawn or read" * bool(count)
+
+
 def on_machines(runs: Runs) -> Iterator[str]:
     if (machines := len(set(runs.frame["ran_on"].unique()) - {""})) > 1:
         yield f"The seconds come from {machines:,} machines, and may not compare."
@@ -70,15 +75,26 @@ def on_versions(versions: Versions, labels: Labels) -> Iterator[str]:
     if not versions:
         return
     names = listed(labels.value("algorithm", name) for name in versions)
-    latest = ",".join(dict.fromkeys(codes[-1] for codes in versions.values()))
-    yield joined(
-        [
-            "The results of ",
-            names,
-            " come from several versions of the code. They stand apart, each with its hash after "
-            f"an @. To keep one, report with --where code={latest} (the latest to be run).",
-        ]
+    choices = (
+        ",".join(dict.fromkeys(codes[min(age, len(codes) - 1)] for codes in versions.values()))
+        for age in range(max(map(len, versions.values())))
     )
+    advice = " or ".join(f"code={choice}" for choice in choices)
+    rest = " come from several versions of the code, each shown with its @hash."
+    yield joined(["The results of ", names, f"{rest} To keep one, report with --where {advice}."])
+
+
+def on_unequal_samples(runs: Runs, keys: Sequence[str]) -> Iterator[str]:
+    """Means that stand side by side invite a comparison."""
+    frame = runs.frame[runs.frame["instance"] != ""]
+    own = [key for key in keys if key == "algorithm" or is_algorithm_parameter(key)]
+    shared = [key for key in keys if key not in (*own, "ratio_scope")]
+    ids = frame["instance_id"]
+    among_all, alone = (
+        ids.groupby(group_numbers(frame, by)).transform("nunique") for by in (shared, keys)
+    )
+    if (alone < among_all).any():
+        yield "The algorithms did not all run on the same instances, so means may not compare."
 
 
 def on_grouping(runs: Runs, keys: Sequence[str], labels: Labels) -> Iterator[str]:

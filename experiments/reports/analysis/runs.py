@@ -95,7 +95,7 @@ class Runs:
         history = history_of(results)
         # A version is named even where no other is shown, unless the user kept it by its code.
         by_code = {key: values for key, values in options.where.items() if key == "code"}
-        versions = several_versions(select(results, (), by_code))
+        versions = several_versions(select(results, (), by_code) if by_code else results)
         results = results.reset_index(drop=True)
         # pandas would copy them at every step.
         results.attrs = {}
@@ -175,7 +175,8 @@ class Runs:
         return [name for name in self.swept if name not in named]
 
     def has_repeats(self, keys: Sequence[str]) -> bool:
-        return bool(self.frame.duplicated([*keys, "repeat_id"]).any())
+        frame = self.frame
+        return not frame["repeat_id"].is_unique and frame.duplicated([*keys, "repeat_id"]).any()
 
     @property
     def has_borrowed_mu(self) -> bool:
@@ -225,7 +226,12 @@ def _progress_of(source: Study | pd.DataFrame) -> pd.DataFrame:
         )
     from experiments.store.loading import open_study
 
-    return open_study(*folders, all_versions=True).progress
+    rows = source[["row", "weight"]].drop_duplicates()
+    for all_versions in (False, True):
+        study = open_study(*folders, all_versions=all_versions)
+        if len(rows.merge(study.results[list(rows)])) == len(rows):
+            return study.progress
+    raise InputError("these results are no longer those of their folder: load them again")
 
 
 def _parameters_of(results: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:

@@ -101,7 +101,8 @@ def ratio_statistics(
         table[f"geomean_{end}"] = np.exp(_means(instances, np.log(instances[f"ratio_{end}"])))
     table["sd"] = np.maximum(*(grouped[f"ratio_{end}"].std() for end in ENDS))
     table["weight_mean"] = grouped["weight"].mean()
-    table |= _of_repeats(frame.assign(group=groups), best_of)
+    if not frame["repeat_id"].is_unique:
+        table |= _of_repeats(frame.assign(group=groups), best_of)
     for name in extras_of(frame):
         table[name] = _means(instances, instances[name])
         table[f"{name}_ci_lower"], table[f"{name}_ci_upper"] = _intervals(instances, name).T

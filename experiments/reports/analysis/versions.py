@@ -19,13 +19,19 @@ def codes_of(results: pd.DataFrame) -> pd.Series:
 
 def history_of(results: pd.DataFrame) -> list[tuple[str, str]]:
     """Each algorithm and code of the whole study, even if these are only some of its rows."""
-    present = pd.DataFrame({"name": results["algorithm"].astype(str), "code": codes_of(results)})
-    listed = [*results.attrs.get("versions", ()), *present.drop_duplicates().to_numpy()]
-    return list(dict.fromkeys((name, code) for name, code in listed))
+    listed = map(tuple, results.attrs.get("versions", ()))
+    return list(dict.fromkeys([*listed, *_present(results)]))
+
+
+def _present(results: pd.DataFrame) -> list[tuple[str, str]]:
+    firsts = results.filter(["algorithm", "code"]).drop_duplicates()
+    return list(zip(firsts["algorithm"].astype(str), codes_of(firsts), strict=True))
 
 
 def several_versions(results: pd.DataFrame) -> Versions:
-    present = set(zip(results["algorithm"], codes_of(results), strict=True))
+    present = set(_present(results))
+    if len(present) == len(dict(present)):
+        return {}
     codes: dict[str, list[str]] = {}
     for name, code in filter(present.__contains__, history_of(results)):
         codes.setdefault(name, []).append(code)

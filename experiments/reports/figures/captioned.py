@@ -9,7 +9,12 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from experiments.reports.analysis.caveats import caveats, on_grouping, on_machines
+from experiments.reports.analysis.caveats import (
+    caveats,
+    on_grouping,
+    on_machines,
+    on_unequal_samples,
+)
 from experiments.reports.analysis.runs import Runs
 from experiments.reports.figures import distributions, lines, pairs, progress, style
 from experiments.reports.figures.panels import Arrangement
@@ -48,6 +53,8 @@ def draw_chart(runs: Runs, options: FigureOptions) -> Chart:
         seconds = options.y == "seconds" or options.kind == FigureKind.TRADE_OFF
         missing = _sentence(plot.why_missing, arrangement.undrawn(plot.data))
         limits = [*caveats(runs, options.shown_as, seconds=seconds), missing]
+        if options.kind != FigureKind.SCATTER:
+            limits += on_unequal_samples(runs, arrangement.keys)
         if options.kind == FigureKind.PROGRESS:
             limits += on_machines(runs)
         left_out = [options.shown_as.value("algorithm", name) for name in runs.left_out]
@@ -63,7 +70,9 @@ def _write_under(figure: Figure, text: str, options: FigureOptions) -> None:
     width, height = options.size
     most = None if height is None else max(2, int(height / 3 / _INCHES_A_LINE))
     letters = int(_LETTERS_AN_INCH * width)
-    if lines := textwrap.wrap(text, letters, max_lines=most, placeholder=" … (see the caption)"):
+    if lines := textwrap.wrap(
+        text, letters, max_lines=most, break_on_hyphens=False, placeholder=" … (see caption)"
+    ):
         figure.set_figheight(height or figure.get_figheight() + _INCHES_A_LINE * len(lines))
         figure.supxlabel("\n".join(lines), size=6, x=0.01, ha="left", parse_math=False)
 

@@ -85,7 +85,7 @@ def _points(arrangement: Arrangement) -> pd.DataFrame:
     sides = [
         part.groupby(paired).agg(summary) for _, part in arrangement.parts(arrangement.runs.rated)
     ]
-    if len(sides) < 2 or (both := sides[0].join(sides[1], None, "inner", "_x", "_y")).empty:
+    if len(sides) < 2 or (both := sides[0].merge(sides[1], on=paired)).empty:
         raise NothingToDraw("no instance was solved by both")
     both["proven"] = both["proven_x"] & both["proven_y"]
     both["cut_short"] = both["cut_short_x"] | both["cut_short_y"]

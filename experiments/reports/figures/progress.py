@@ -15,7 +15,7 @@ _SHORTEST = 1e-6  # seconds
 _NOTES = (
     "A line is the median over the instances, and its band the middle half.",
     "A run with no solution yet, or one that failed, counts as infinitely bad, so a line starts "
-    "once most instances have a solution.",
+    "once most instances have a solution, and its band once three quarters do.",
     "A run that has ended keeps its result, and the marker stands at the median end.",
 )
 
@@ -44,8 +44,7 @@ def ratio_within_runs(arrangement: Arrangement) -> Plot:
         quartiles = np.quantile(np.minimum(ratios, LARGEST**2), [0.25, 0.5, 0.75], axis=0)
         reached.setdefault(axes, []).append(quartiles)
         low, median, high = np.where(quartiles < LARGEST, quartiles, np.nan)
-        band = np.where(np.isnan(median), np.nan, low), np.nan_to_num(high, nan=LARGEST)
-        axes.fill_between(moments, *band, step="post", color=look.colour, alpha=0.13, lw=0)
+        axes.fill_between(moments, low, high, step="post", color=look.colour, alpha=0.15, lw=0)
         end = max(
             np.searchsorted(moments, part["seconds"][part["rated"]].median()),
             np.isnan(median).sum(),

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from experiments.reports.analysis.caveats import marks
+from experiments.reports.analysis.caveats import marks, on_missing_instances
 from experiments.reports.analysis.comparison import PairOutcome
 from experiments.reports.analysis.runs import SOLVERS
 from experiments.reports.analysis.statistics import mean_ratios
@@ -38,8 +38,8 @@ def headline(ledger: pd.DataFrame, frame: pd.DataFrame, wrong_bounds: int) -> st
         )
     if wrong_bounds:
         text += f"; a bound on the optimum was wrong on {counted(wrong_bounds, 'instance')}"
-    if missing := frame["instance_id"][frame["instance"] == ""].nunique():
-        text += f"; {counted(missing, 'instance')} could not be drawn or read"
+    if missing := on_missing_instances(frame):
+        text += f"; {missing}"
     return f"{text}; {counted(failures, 'run')} failed" if failures else text
 
 

@@ -28,7 +28,12 @@ class OwnAnswer:
 def own_answers(frame: pd.DataFrame, comparison: pd.DataFrame, labels: Labels) -> list[OwnAnswer]:
     """One for each version of a user's algorithm. `frame` is that of `Runs.by_variant`."""
     own = frame[~frame["own_name"].isin(ALGORITHMS)]
-    groups = list(own.groupby("version", observed=True))[:MOST_ANSWERS]
+    # The last version of an algorithm comes first.
+    groups = [
+        group
+        for _, versions in own.sort_values("version").groupby("own_name", sort=False)
+        for group in reversed(list(versions.groupby("version", observed=True)))
+    ][:MOST_ANSWERS]
     if not groups:
         return []
     statistics = ratio_statistics(own, ["version", "algorithm"])

@@ -21,7 +21,7 @@ def to_csv(frame: pd.DataFrame) -> str:
     """A spreadsheet runs a cell that starts like a formula, so such text gets an apostrophe."""
     safe = frame.copy(deep=False)
     for name in frame.select_dtypes(exclude=["number", "bool"]):
-        texts = (value for value in frame[name].unique() if isinstance(value, str))
+        texts = (value for value in frame[name].unique().tolist() if isinstance(value, str))
         if risky := {text: _inert(text) for text in texts if _inert(text) != text}:
             column = frame[name].astype(object)
             safe[name] = column.map(risky).where(column.isin(list(risky)), column)

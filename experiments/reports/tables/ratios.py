@@ -6,7 +6,13 @@ from functools import cached_property
 
 import pandas as pd
 
-from experiments.reports.analysis.caveats import caveats, marks_of, named_keys, on_grouping
+from experiments.reports.analysis.caveats import (
+    caveats,
+    marks_of,
+    named_keys,
+    on_grouping,
+    on_unequal_samples,
+)
 from experiments.reports.analysis.comparison import LEVEL, paired_comparison
 from experiments.reports.analysis.keys import UNSET, has_parameter
 from experiments.reports.analysis.runs import Runs
@@ -222,6 +228,7 @@ class RatioTable:
             if len(lacking) and (statistics[key] != UNSET).any():
                 shown = listing(labels.value("algorithm", name) for name in lacking)
                 yield f"The entries of {shown} do not depend on {labels.key(key)}."
+        yield from on_unequal_samples(self.runs, keys)
         yield from on_grouping(self.runs, keys, labels)
         if confounded := self.runs.confounded(keys):
             yield f"The entries also differ in {named_keys(confounded, labels)}."

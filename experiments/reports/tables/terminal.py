@@ -38,7 +38,9 @@ def print_summary(study: Study, console: Console, options: TableOptions | None =
             console.print(_lines(part), soft_wrap=True)
     slots = answer.on_slots(slot_statistics(runs.frame, []))
     for paragraph in filter(None, (" ".join(table.notes), slots)):
-        lines = textwrap.wrap(paragraph, min(console.width, 100), break_long_words=False)
+        lines = textwrap.wrap(
+            paragraph, min(console.width, 100), break_long_words=False, break_on_hyphens=False
+        )
         console.print(Text("\n".join(lines)), soft_wrap=True)
 
 

@@ -24,8 +24,8 @@ SAID = (
     "Runs were cut short by the time limit: improved (2 of 4).",
     "Of 4 optima, 1 stayed unproven.",
     "The seconds come from 2 machines",
-    "The results of mine come from several versions of the code.",
-    "code=new",
+    "The results of mine come from several versions of the code",
+    "--where code=old or code=new.",
     NOTE,
 )
 
@@ -75,7 +75,7 @@ def test_every_medium_carries_every_caveat(folder):
     media = {
         "terminal": printed(print_summary, OPTIONS),
         "Markdown": (folder / "ratios.md").read_text("utf-8"),
-        "LaTeX": " ".join(line for line in latex.splitlines() if not line.startswith("%")),
+        "LaTeX": " ".join(line for line in latex.splitlines() if line[0] != "%").replace("{}", ""),
         "page": html.unescape((folder / "report.html").read_text("utf-8")).partition("<nav")[0],
         "figure": figure.get_supxlabel(),
         "caption": figure.get_label(),
@@ -104,6 +104,8 @@ def test_two_versions_stand_apart_everywhere(folder):
         ["old", 10],
         ["new", 1.25],
     ]
+    assert "did not all run on the same instances" in (folder / "ratios.md").read_text("utf-8")
+    assert "same instances" not in str(ratio_table(STUDY.results).attrs["notes"])
     assert ratios["cut_short"].tolist() == [0, 2, 0, 0]
     pairs = paired_comparison(STUDY.results, algorithms="mine,improved")
     assert pairs[["second", "second_code", "pairs"]].to_numpy().tolist() == [
