@@ -1,6 +1,8 @@
 """Counts, lists and anyone's text, as every message and table words them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+
+Join = Callable[[Iterable[str], str], str]
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -12,12 +14,14 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def listing(items: Iterable[str], most: int = 12) -> str:
+def listing(
+    items: Iterable[str], most: int = 12, join: Join = lambda parts, between: between.join(parts)
+) -> str:
     """Such as `a, b and c`. Past `most` items, the rest are counted."""
     names = list(items)
     if len(names) > most:
         names[most - 1 :] = [f"{len(names) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return join(filter(None, [join(names[:-1], ", "), *names[-1:]]), " and ")
 
 
 def printable(text: str) -> str:

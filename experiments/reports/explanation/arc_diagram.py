@@ -1,5 +1,7 @@
 """The conflict graph with its requests on a line, in their order, and both selections."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -15,13 +17,20 @@ from mwfs.wording import counted
 MOST_REQUESTS = 36
 # In inches.
 _TITLES, _LETTER, _LINE, _HEADER = 0.62, 0.06, 0.14, 0.62
-_ARCS = {
+_ARCS: dict[bool, tuple[dict[str, Any], str]] = {
     True: ({"color": style.INK, "lw": 0.9}, "primary: a shared node"),
     False: ({"color": "#7f7f7f", "lw": 0.6, "ls": (0, (3, 1.5))}, "secondary: interference"),
 }
-_CHOSEN = {"marker": "o", "ms": 6, "mfc": "#0072B2", "mec": "#0072B2", "ls": ""}
+_CHOSEN: dict[str, Any] = {"marker": "o", "ms": 6, "mfc": "#0072B2", "mec": "#0072B2", "ls": ""}
 _OTHER = _CHOSEN | {"mfc": "white", "mec": style.INK}
-_BEST = {"marker": "s", "ms": 10, "mfc": "white", "mec": "#D55E00", "mew": 1.1, "ls": ""}
+_BEST: dict[str, Any] = {
+    "marker": "s",
+    "ms": 10,
+    "mfc": "white",
+    "mec": "#D55E00",
+    "mew": 1.1,
+    "ls": "",
+}
 
 
 @style.styled()
@@ -53,7 +62,7 @@ def arc_diagram(facts: Explanation) -> Figure:
         axes.plot(places, [0] * len(places), **look)
     top = -0.12
     for (name, texts), height in zip(rows.items(), heights, strict=True):
-        place = {"y": top - height / 2, "size": 6.5, "va": "center"}
+        place: dict[str, Any] = {"y": top - height / 2, "size": 6.5, "va": "center"}
         axes.text(_TITLES - 0.02, s=name, ha="right", color="#555555", **place)
         for a, text in zip(order, texts, strict=True):
             axes.text(
@@ -115,7 +124,8 @@ def _draw_arcs(axes: Axes, facts: Explanation, x: dict[int, float], tallest: flo
     widest = max((abs(b - a) for pairs in ends.values() for a, b in pairs), default=1)
     for is_primary, pairs in ends.items():
         arcs = []
-        for a, b in pairs:
-            height = min(0.97 * tallest, 0.5 * widest) * (abs(b - a) / widest) ** 0.8
-            arcs.append(np.c_[(a + b) / 2 + (b - a) / 2 * np.cos(turn), height * np.sin(turn)])
+        for left, right in pairs:
+            height = min(0.97 * tallest, 0.5 * widest) * (abs(right - left) / widest) ** 0.8
+            across = (left + right) / 2 + (right - left) / 2 * np.cos(turn)
+            arcs.append(np.c_[across, height * np.sin(turn)])
         axes.add_collection(LineCollection(arcs, zorder=1, **_ARCS[is_primary][0]), autolim=False)

@@ -16,7 +16,7 @@ from experiments.reports.analysis.caveats import (
     on_unequal_samples,
 )
 from experiments.reports.analysis.runs import Runs
-from experiments.reports.figures import distributions, lines, pairs, progress, style
+from experiments.reports.figures import distributions, lines, progress, scatter, style
 from experiments.reports.figures.panels import Arrangement
 from experiments.reports.figures.shared_axes import NothingToDraw, Plot
 from experiments.reports.options import FigureKind, FigureOptions, ReportOptions
@@ -31,7 +31,7 @@ _KINDS: dict[FigureKind, Callable[[Arrangement], Plot]] = {
     FigureKind.BOUND_SHARE: distributions.share_of_bound,
     FigureKind.RANGES: distributions.ratio_ranges,
     FigureKind.PROGRESS: progress.ratio_within_runs,
-    FigureKind.SCATTER: pairs.one_against_other,
+    FigureKind.SCATTER: scatter.one_against_other,
 }
 
 

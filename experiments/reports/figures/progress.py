@@ -35,7 +35,7 @@ def ratio_within_runs(arrangement: Arrangement) -> Plot:
     first, last = max(steps["seconds"].min(), _SHORTEST), max(steps["seconds"].max(), _SHORTEST)
     logarithmic = options.is_logarithmic("x", by_default=True)
     span = (first / 1.5, 1.5 * last) if logarithmic else (0, 1.05 * last)
-    moments = (np.geomspace if logarithmic else np.linspace)(*span, _MOMENTS)
+    moments = (np.geomspace if logarithmic else np.linspace)(span[0], span[1], _MOMENTS)
     reached: dict[Axes, list[Array]] = {}
 
     def draw(axes: Axes, part: pd.DataFrame, look: Look, rank: float) -> None:

@@ -22,8 +22,9 @@ from experiments.reports.options import (
 from experiments.reports.tables.content import Table
 from experiments.reports.tables.latex import to_latex
 from experiments.reports.tables.markup import to_csv, to_markdown
-from experiments.reports.tables.others import comparison_table, slot_table
+from experiments.reports.tables.pairs import comparison_table
 from experiments.reports.tables.ratios import RatioTable
+from experiments.reports.tables.slots import slot_table
 from experiments.reports.text.latex_escapes import escape_latex
 from mwfs import InputError
 from mwfs.errors import suggestion

@@ -25,8 +25,9 @@ from experiments.reports.ledger.tally import ledger
 from experiments.reports.options import FigureOptions, ReportOptions, TableOptions
 from experiments.reports.page.rendering import Picture, render_page
 from experiments.reports.tables.markup import to_csv
-from experiments.reports.tables.others import comparison_table, slot_table
+from experiments.reports.tables.pairs import comparison_table
 from experiments.reports.tables.ratios import RatioTable
+from experiments.reports.tables.slots import slot_table
 from experiments.reports.tables.widths import split_notice
 from experiments.store.study import Study
 

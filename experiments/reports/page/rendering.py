@@ -16,22 +16,22 @@ from experiments.reports.analysis.selection import describe
 from experiments.reports.analysis.statistics import slot_statistics
 from experiments.reports.analysis.versions import versioned
 from experiments.reports.folder.named_outputs import Tabulated
+from experiments.reports.ledger.as_table import ledger_table
 from experiments.reports.ledger.tally import findings_by_version
 from experiments.reports.page import answer
 from experiments.reports.page.own_algorithms import own_answers
 from experiments.reports.tables.content import Column, Table
-from experiments.reports.tables.others import ledger_table
 from experiments.reports.tables.ratios import RatioTable
 from experiments.reports.text import wording
 from experiments.reports.text.labels import Labels
 from experiments.store.study import Study
 from mwfs import InputError
-from mwfs.wording import counted, listing, printable
+from mwfs.wording import counted, listing, printable, shortened
 
 MOST_TABLE_ROWS = 2000
 MOST_DRAWINGS = 24
 MOST_REQUESTS_DRAWN = 2000
-_LONGEST_MESSAGE = 400
+_LONGEST_MESSAGE = 300
 # A phone shows the first few without scrolling.
 _VALUES = (
     *("mean", "worst", "ci", "median", "run_sd", "optimal", "instances", "proven", "confirmed"),
@@ -143,10 +143,6 @@ def _overview(ratios: RatioTable) -> Table | None:
     return _in_full(overall) if len(overall.statistics) < len(ratios.statistics) else None
 
 
-def _algorithms(names: pd.Series, labels: Labels) -> Column:
-    return Column.of_text("algorithm", (labels.value("algorithm", n) for n in names), "algorithm")
-
-
 def _failures(frame: pd.DataFrame, labels: Labels) -> Table:
     failed = frame[frame["status"] != "ok"]
     # An instance that could not be drawn or read has a row for each algorithm.
@@ -156,11 +152,11 @@ def _failures(frame: pd.DataFrame, labels: Labels) -> Table:
     causes = grouped["row"].agg(["size", "first"]).reset_index()
     return Table(
         (
-            _algorithms(causes["algorithm"], labels),
+            Column.of_key("algorithm", causes["algorithm"], labels),
             Column.of_text("status", causes["status"]),
             Column.of_counts("runs", causes["size"]),
             Column.of_text("first row", causes["first"]),
-            Column.of_text("message", map(_abridged, causes["message"])),
+            Column.of_text("message", (shortened(m, _LONGEST_MESSAGE) for m in causes["message"])),
         )
     )
 
@@ -174,15 +170,10 @@ def _doubts(findings: pd.DataFrame, labels: Labels) -> Table:
     return Table(
         (
             *(Column.of_text(name, doubts[name]) for name in ("verdict", "claim")),
-            _algorithms(doubts["algorithm"], labels),
+            Column.of_key("algorithm", doubts["algorithm"], labels),
             *(Column.of_text(name, doubts[name]) for name in ("instance", "row", "detail")),
         )
     )
-
-
-def _abridged(message: str) -> str:
-    half = _LONGEST_MESSAGE // 2
-    return message if len(message) <= 2 * half else f"{message[:half]} … {message[-half:]}"
 
 
 def _worst(study: Study, variants: Runs, drawings: bool) -> Iterator[Worst]:

@@ -1,12 +1,12 @@
 """A table ready to be shown, whatever the medium."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple, Self
 
-from experiments.reports.text.labels import MathText, joined
+from experiments.reports.text.labels import Labels, MathText, joined
 from mwfs.wording import printable
 
 BETTER, WORSE = "⁺", "⁻"
@@ -39,6 +39,14 @@ class Column:
         return cls(title, list(map(TableCell, shown)), key=key)
 
     @classmethod
+    def of_key(cls, key: str, values: Iterable[str], labels: Labels) -> Self:
+        return cls.of_text(labels.key(key), (labels.value(key, value) for value in values), key)
+
+    @classmethod
+    def of_values(cls, title: str, values: Collection[float], show: Callable[[float], str]) -> Self:
+        return cls.of_numbers(title, map(show, values), values)
+
+    @classmethod
     def of_numbers(cls, title: str, texts: Iterable[str], orders: Iterable[float]) -> Self:
         return cls(title, list(map(TableCell, texts, map(float, orders))), is_numeric=True)
 
@@ -46,6 +54,10 @@ class Column:
     def of_counts(cls, title: str, counts: Iterable[int]) -> Self:
         counts = list(counts)
         return cls.of_numbers(title, (f"{count:,}" for count in counts), counts)
+
+    def marked(self, marks: Iterable[str]) -> Self:
+        cells = zip(self.cells, marks, strict=True)
+        return replace(self, cells=[replace(cell, marks=each) for cell, each in cells])
 
     @property
     def texts(self) -> list[str]:

@@ -154,11 +154,9 @@ class RatioTable:
     def _key_columns(self, labels: Labels) -> list[Column]:
         columns = []
         for key in self.layout.rows:
-            texts = [labels.value(key, value) for value in self._rows[key]]
-            columns.append(Column.of_text(labels.key(key), texts, key))
+            columns.append(Column.of_key(key, self._rows[key], labels))
             if key == "algorithm" and self._entries["ratio_scope"].nunique() > 1:
-                scopes = [labels.value("scope", value) for value in self._rows["ratio_scope"]]
-                columns.append(Column.of_text(labels.key("scope"), scopes, "scope"))
+                columns.append(Column.of_key("scope", self._rows["ratio_scope"], labels))
         # Only the column of algorithms can be constant without having been asked for.
         kept = [c for c in columns if not c.is_constant or c.key in self.options.rows]
         return kept or columns

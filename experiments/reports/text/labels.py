@@ -9,7 +9,7 @@ from experiments.reports.analysis.keys import RENAMED, UNSET, is_algorithm_param
 from experiments.reports.text.wording import MISSING
 from experiments.store.columns import label_of
 from mwfs import InputError
-from mwfs.wording import printable
+from mwfs.wording import listing, printable
 
 _SYMBOLS = {"channels": "λ"}
 _DOLLAR = re.compile(r"(?<!\\)\$")
@@ -47,10 +47,7 @@ def joined(texts: Iterable[str], separator: str = "") -> str:
 
 def listed(texts: Iterable[str], most: int = 12) -> str:
     """As `listing`, but maths stays maths."""
-    names = list(texts)
-    if len(names) > most:
-        names[most - 1 :] = [f"{len(names) - most + 1:,} more"]
-    return joined(filter(None, [joined(names[:-1], ", "), *names[-1:]]), " and ")
+    return listing(texts, most, joined)
 
 
 def math_text(source: str, plain: str | None = None) -> MathText:
