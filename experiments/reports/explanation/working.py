@@ -41,7 +41,9 @@ def _opening(facts: Explanation) -> str:
         text += f" It takes the {scope} requests alone: {len(facts.order):,}."
     if facts.solution.cut_short:
         text += " The time limit ended it, so this is its best so far."
-    if facts.runs:
+    if facts.runs and instance.channels == 1:
+        text += " ρ is 1 for every conflict, and * marks a shared node."
+    elif facts.runs:
         rho = as_on_paper(Fraction(1, instance.channels))
         text += f" ρ is 1 for two requests that share a node (*), and {rho} for other conflicts."
     return _paragraph(text)

@@ -101,7 +101,7 @@ def test_a_click_sorts_by_number_within_each_scope(page):
     button = page.find_element("css selector", f"#ratios-table th:nth-child({place}) button")
     for order in (["2.000", "9.091", "10.000"], ["10.000", "9.091", "2.000"]):
         button.click()
-        assert texts(page, f"#ratios-table td:nth-child({place})") == [*order, "–", "5.000"]
+        assert texts(page, f"#ratios-table td:nth-child({place})") == [*order, "–†", "5.000"]
 
 
 @pytest.mark.parametrize("width", [360, 1280])

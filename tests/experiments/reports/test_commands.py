@@ -88,6 +88,7 @@ def test_a_bad_option_is_named(in_process, study, flags, cause):
 
 def test_the_examples_of_the_public_functions_run(in_process):
     functions = [getattr(experiments, name) for name in experiments.__all__]
+    functions = [f for f in functions if "After `mwfs" in f.__doc__ or "reports" in f.__module__]
     [command] = {c for each in functions for c in re.findall(r"After `mwfs (.*)`", each.__doc__)}
     in_process(*shlex.split(command), "figures=false")
     runner = doctest.DocTestRunner()

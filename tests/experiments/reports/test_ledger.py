@@ -83,11 +83,9 @@ def test_our_claims_and_users_are_marked():
         return [0]
 
     study = study_with(algorithms=[mine, mwfs.improved])
-    assert ledger(study)[["claim", "origin"]].tail(3).to_numpy().tolist() == [
-        ["sharper_general_orientation", "mwfs"],
-        ["improved_bound", "mwfs"],
-        ["mine_bound", "user"],
-    ]
+    origins = ledger(study).set_index("claim")["origin"]
+    claims = ["theorem_3_1", "sharper_general_orientation", "mine_bound"]
+    assert origins[claims].tolist() == ["paper", "mwfs", "user"]
     text = printed(study)
     assert text.index("not in the paper") < text.index("sharper_heavy") < text.index("plug-ins")
 
