@@ -31,7 +31,7 @@ def proven_bound(
     total = m * sum(whole.discounted[a] for a in whole.candidates)
     for below, threshold in pairwise([Fraction(0), *sorted(levels)]):
         for a in levels[threshold].candidates:
-            r = (m + max(0, 1 - 2 * problem.d[a])) / (1 - problem.d[a])
+            r = (m + max(Fraction(0), 1 - 2 * problem.d[a])) / (1 - problem.d[a])
             total += (threshold - below) * r * levels[threshold].discounted[a]
     return total / THETA
 
