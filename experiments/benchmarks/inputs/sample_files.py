@@ -22,7 +22,7 @@ class RandomGraph:
 
     @classmethod
     def of(cls, edges: int) -> "RandomGraph":
-        rng, count = np.random.default_rng(0), edges // 4
+        rng, count = np.random.default_rng(100), edges // 4
         # Each node is joined to four later ones round a ring, so that no pair is repeated.
         tails, band = np.arange(edges) // 4, (count - 1) // 8
         heads = (tails + 1 + np.arange(edges) % 4 * band + rng.integers(band, size=edges)) % count
@@ -73,11 +73,11 @@ def _workbook(graph: RandomGraph, folder: Path) -> list[Path]:
     return [folder / "links.xlsx"]
 
 
-def _json(node: str, key: str, head: str = "") -> Writer:
+def _json(node: str, key: str) -> Writer:
     def text(graph: RandomGraph) -> str:
         link = '{"source": "n%d", "target": "n%d", "demand": 0.%d, "weight": %d}'
         nodes, links = _lines(node, graph.nodes, ","), _lines(link, graph.edges, ",")
-        return f'{{{head}"nodes": [{nodes}], "{key}": [{links}]}}'
+        return f'{{"nodes": [{nodes}], "{key}": [{links}]}}'
 
     return _saved(text)
 
@@ -142,22 +142,19 @@ def _adjacency_matrix(graph: RandomGraph) -> str:
 
 
 _PLANE = '{"id": "n%d", "x": %d.5, "y": %d.25}'
-_LOCATED = '"n%d", "location": {"latitude": 51.%d, "longitude": 12.%d}}'
 
 # Each format's writer, and how many times smaller its graph is. A sheet is slow to read, and has
 # room for few more than a million rows.
 FORMATS: dict[str, tuple[Writer, int]] = {
-    "CSV tables": (_tables, 1),
-    "CSV tables in gzip": (_packed_tables, 1),
+    "CSV": (_tables, 1),
+    "CSV, gzip": (_packed_tables, 1),
     "xlsx": (_workbook, 50),
     "Instance file": (_json(_PLANE, "requests"), 1),
     "GraphML": (_saved(_graphml), 1),
     "GML": (_saved(_gml), 1),
     "node-link JSON": (_json(_PLANE, "links"), 1),
-    "NetJSON": (_json('{"id": ' + _LOCATED, "links", '"type": "NetworkGraph", '), 1),
-    "meshviewer": (_json('{"node_id": ' + _LOCATED, "links"), 1),
     "GeoJSON": (_saved(_geojson), 1),
-    "TSPLIB (the nodes alone)": (_saved(_tsplib), 1),
+    "TSPLIB": (_saved(_tsplib), 1),
     "DIMACS": (_saved(_dimacs), 1),
     "METIS": (_saved(_metis), 1),
     "Matrix Market": (_saved(_matrix_market), 1),

@@ -1,15 +1,9 @@
 """Scale
 
-Instances are of the benchmark family, with mixed demands and λ = 3. A run starts from coordinates
-and ends with a checked schedule, so it includes the conflict graph. The peer is SciPy's
-KD-tree, built on the same nodes and asked for all pairs within the radius. The plain HiGHS call
-gets LP (2) and LP (3) whole, as printed, with default options, and building them is not counted.
-Times are CPU times, compilation apart: the best of several turns, taken alternately. A turn at
-a tenth of the size is the mean of ten runs, so that all turns are exposed alike to noise. Memory
-is the peak of a process of its own, which also draws the instance.
-
-Hop interference is timed from the links of a square grid, in a random order, to the instance. Its
-refusals are timed against building the grid's instance with K = 3.
+A run takes the benchmark family (λ = 3, seed 100) from coordinates to a checked schedule. SciPy's
+KD-tree only lists the nodes in range. Plain HiGHS solves LP (2) and LP (3) as printed, building
+apart. Times are the best CPU times of several turns, compilation apart. Hop interference is built
+on a shuffled square grid.
 """
 
 import multiprocessing
@@ -47,11 +41,11 @@ def measure(quick: bool) -> Iterator[Measurement]:
     yield from _orientation(large // 10, min(turns, 3))
     yield from _mu(large // 10)
     yield _refusal(large if quick else 100_000)
-    yield from _hops(2_000 if quick else 100_000, turns)
+    yield from _hops(2_000 if quick else 100_000, min(turns, 2))
 
 
 def _network(requests: int) -> Network:
-    return benchmark_family(requests, CHANNELS).draw(0)
+    return benchmark_family(requests, CHANNELS).draw(100)
 
 
 def _from_coordinates(algorithm: Algorithm, network: Network) -> None:
@@ -69,7 +63,7 @@ def _best(turns: int, *trials: Callable[[], float]) -> list[float]:
 
 
 def _ratio(what: str, seconds: float, reference: float) -> Measurement:
-    measured = f"{seconds / reference:.2f}× ({seconds:.3g} s against {reference:.3g} s)"
+    measured = f"{seconds / reference:.2f}× ({seconds:.3g} s)"
     return Measurement(what, measured)
 
 
@@ -86,9 +80,9 @@ def _ordering(requests: int, turns: int) -> Iterator[Measurement]:
     )
     what = f"`general_ordering`, {requests:,} requests"
     yield _ratio(f"{what}, against the KD-tree", seconds, kd_tree)
-    yield _ratio(f"{what}, against {requests // 10:,}", seconds, tenth)
+    yield _ratio(f"The same, against {requests // 10:,}", seconds, tenth)
     peak = _in_new_process(_peak_of_a_run, requests)
-    yield Measurement(f"{what}, memory", f"{peak / 1e9:.2f} GB")
+    yield Measurement("Its peak memory", f"{peak / 1e9:.2f} GB")
 
 
 def _orientation(requests: int, turns: int) -> Iterator[Measurement]:
@@ -177,7 +171,7 @@ def _refuse_one_spot(requests: int) -> float | None:
 
 def _grid(links: int, hops: int) -> Network:
     side = int((links / 2) ** 0.5) + 2
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(100)
     nodes = rng.permutation(side * side).reshape(side, side)
     pairs = [np.column_stack([each[:-1].ravel(), each[1:].ravel()]) for each in (nodes, nodes.T)]
     ends, ones = rng.permutation(np.vstack(pairs))[:links], np.ones(links, int)
@@ -191,19 +185,16 @@ def _hops(links: int, turns: int) -> Iterator[Measurement]:
         return _best(turns, partial(_timed, network.instance, CHANNELS))[0], pairs
 
     seconds, pairs = cost(links, 3)
-    for count, hops in ((links // 10, 3), (links, 10)):
+    what = f"Hops, K = 3, {links:,} links"
+    yield Measurement(what, f"{pairs:,} conflicts in {seconds:.2g} s")
+    for against, count, hops in ((f"{links // 10:,} links", links // 10, 3), ("K = 10", links, 10)):
         other, others = cost(count, hops)
-        yield Measurement(
-            f"Hop interference, time per conflict: {links:,} links with K = 3, "
-            f"against {count:,} with K = {hops}",
-            f"{seconds / pairs / (other / others):.2f}× ({seconds:.3g} s for {pairs:,} conflicts, "
-            f"against {other:.3g} s for {others:,})",
-        )
-    # The first is just past the limit, and in the second every pair conflicts.
-    for hops in (18, links) if links >= 100_000 else ():
+        ratio = seconds / pairs / (other / others)
+        yield Measurement(f"Time per conflict, against {against}", f"{ratio:.2f}×")
+    cases = {"K = 18, just past the limit": 18, "a K that spans the grid": links}
+    for what, hops in cases.items() if links >= 100_000 else ():
         network, started = _grid(links, hops), time.process_time()
         with suppress(InputError):
             network.instance(CHANNELS)
             raise AssertionError("an instance past the limit was built")
-        what = f"Refusing {links:,} links with K = {hops:,}"
-        yield _ratio(what, time.process_time() - started, seconds)
+        yield Measurement(f"Refusing {what}", f"{time.process_time() - started:.2g} s")
