@@ -242,7 +242,10 @@ def _within_hops(
     sizes: Array,
 ) -> int:
     """Search breadth first from both ends of each request, as `from_search` asks."""
-    seen_by, reached_by = np.full(len(sizes), -1), np.full(len(first_request), -1)
+    seen_by, reached_by = (
+        np.full(len(sizes), -1, np.int32),
+        np.full(len(first_request), -1, np.int32),
+    )
     queue, entries = np.empty(len(first_request), np.int32), 0
     for a in range(len(sizes)):
         starts[a], seen_by[a], head, tail = entries, a, 0, 2
