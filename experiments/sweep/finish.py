@@ -158,7 +158,8 @@ def _violates_expected_claim(study: Study, plan: SweepPlan, store: Store) -> boo
         (instance.digest, call.algorithm) in violated
         for task in plan.tasks
         if (instance := task.instance(store))
-        for _, call in task.calls(instance)
+        for job in task.jobs
+        for call in job.spec.calls
     )
 
 
