@@ -1,16 +1,9 @@
 """Reading files, and refusing those past a limit
 
-One random graph is written in each format, at a usual size and at ten times that size. It has a
-node for every four edges, and positions, demands and weights where the format has room for them.
-An adjacency matrix has ten cells for each edge. Each file is read in a new process, which reports
-its CPU time and how far its peak memory rose. The smaller time is the median of three. If reading
-is linear, both grow about tenfold. Building the conflict graph is not part of reading. Where
-NetworkX reads the format, its time on the smaller file stands beside ours; it only parses, and
-checks no demand or position.
-
-Each refusal is a real `mwfs solve`, in a process whose address space is capped at 2 GB. It must end
-with exit code 2 and name the limit. Its CPU time is given against that of solving a single request,
-which is nearly all start-up.
+A random graph of 300,000 edges (6,000 in xlsx) is read in a new process, against one a tenth as
+large. Each row gives the growth of CPU time and of peak memory, tenfold if linear, and then the
+larger time. NetworkX only parses. Each refusal is a real `mwfs solve` within 2 GB, which must name
+the limit.
 """
 
 import gzip
@@ -59,8 +52,8 @@ class Refusal:
 
 def measure(quick: bool) -> Iterator[Measurement]:
     with TemporaryDirectory() as name:
-        yield from _growth(Path(name), 300 if quick else 100_000, 1 if quick else 3)
-        yield from _refusals(Path(name), quick)
+        yield from _growth(Path(name), 300 if quick else 30_000, 1 if quick else 3)
+        yield _refusals(Path(name), quick)
 
 
 def _growth(folder: Path, edges: int, repeats: int) -> Iterator[Measurement]:
@@ -75,14 +68,13 @@ def _growth(folder: Path, edges: int, repeats: int) -> Iterator[Measurement]:
                 *(pool.apply(_cost, [paths]) for _ in range(repeats)), strict=True
             )
             before, memory = statistics.median(times), max(*memories, 1)
+            paths = write(RandomGraph.of(10 * small), folder)
+            after, more = pool.apply(_cost, [paths])
             peer = (
-                f"; NetworkX {pool.apply(_cost, [paths, name])[0]:.2f} s" if name in _PEERS else ""
+                f" (NetworkX {pool.apply(_cost, [paths, name])[0]:.2g} s)" if name in _PEERS else ""
             )
-            after, more = pool.apply(_cost, [write(RandomGraph.of(10 * small), folder)])
             yield Measurement(
-                f"{name}: {10 * small:,} edges against {small:,}",
-                f"time {after / before:.1f}× ({after:.2f} s, {before:.2f} s{peer}), "
-                f"memory {more / memory:.1f}× ({more / 1e6:,.0f} MB, {memory / 1e6:,.0f} MB)",
+                name, f"{after / before:.1f}×, {more / memory:.1f}×, {after:.2g} s{peer}"
             )
 
 
@@ -142,16 +134,14 @@ def solve_capped(folder: Path, *arguments: str) -> tuple["subprocess.CompletedPr
     return done, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
-def _refusals(folder: Path, quick: bool) -> Iterator[Measurement]:
-    refusals = oversized_inputs(folder)
-    (folder / "one.col").write_text("p edge 1 0\n")
-    # The first run may compile.
-    usual = min(solve_capped(folder, "one.col", "-a", "knapsack")[1] for _ in range(2 - quick))
-    for refusal in refusals[-1:] if quick else refusals:
-        done, seconds = solve_capped(folder, *refusal.arguments)
-        refused = done.returncode == 2 and refusal.cause in done.stderr
-        outcome = "refused" if refused else f"not refused for its size (exit {done.returncode})"
-        yield Measurement(
-            f"Refusing {refusal.what}",
-            f"{outcome}, {seconds / usual:.1f}× ({seconds:.1f} s)",
-        )
+def _refusals(folder: Path, quick: bool) -> Measurement:
+    refusals, times = oversized_inputs(folder)[-1 if quick else 0 :], {}
+    for refusal in refusals:
+        # The first run may compile.
+        for _ in range(2 - quick):
+            done, times[refusal.what] = solve_capped(folder, *refusal.arguments)
+        if done.returncode != 2 or refusal.cause not in done.stderr:
+            raise AssertionError(f"{refusal.what}: not refused for its size: {done.stderr}")
+    slowest = max(times, key=times.__getitem__)
+    measured = f"median {statistics.median(times.values()):.2g} s, at most {times[slowest]:.2g} s"
+    return Measurement(f"Refusing {len(times)} oversized inputs", f"{measured} ({slowest})")
