@@ -126,10 +126,12 @@ def _settings(call: Call) -> Settings:
 
 def _warm_up(algorithm: Algorithm) -> None:
     """Imports and first calls cost more than a small instance does, and are not its time."""
-    trial = algorithm if catalogue.is_built_in(algorithm) else catalogue.BUILT_IN["greedy"]
-    if trial.name not in _held.warm:
-        _held.warm.add(trial.name)
-        trial(benchmark_family(16, 2, resolution=4).instance(0), time_limit=5)
+    # A plug-in's own clock would go on while the kernels that it builds on are loaded.
+    usual = [catalogue.BUILT_IN[name] for name in ("greedy", "general_ordering")]
+    for trial in [algorithm] if catalogue.is_built_in(algorithm) else usual:
+        if trial.name not in _held.warm:
+            _held.warm.add(trial.name)
+            trial(benchmark_family(16, 2, resolution=4).instance(0), time_limit=5)
 
 
 def _check_unchanged(dependencies: Mapping[str, str]) -> None:
