@@ -1,11 +1,10 @@
 """Sweeps.
 
-Every figure is of the whole `mwfs run` command, from start to exit, with its claims, tables,
-figures and page. The solver-bound sweep runs `exact`, and `improved` at effort 5, on 60 instances
-of the benchmark family with 1,000 requests and λ = 3. No call reaches its time limit, so one worker
-and two do the same work. Overhead is the share of the one-worker run that lies outside the
-algorithms' own `seconds`. Most of it is a fixed cost, for starting and for drawing, so a sweep of a
-few seconds is mostly overhead.
+Every figure is of the whole `mwfs run` command, with its claims, tables, figures and page. The
+solver-bound sweep runs `exact`, and `improved` at effort 5, on 40 instances of the benchmark family
+with 1,000 requests and λ = 3. No call reaches its time limit, so one worker and two do the same
+work. Overhead is the share of the one-worker run outside the algorithms' own `seconds`. It is
+mostly a fixed cost, which dominates a sweep of a few seconds.
 
 The long sweeps run 20 one-line plug-ins on instances of 4 requests with two workers; memory is the
 peak of the command's own process.
@@ -29,7 +28,7 @@ def measure(quick: bool) -> Iterator[Measurement]:
 def _solver_bound(folder: Path, quick: bool) -> Iterator[Measurement]:
     sweep = ["interference=uniform", "channels=3", "time_limit=600", "effort=5"]
     sweep += ["algorithms=[improved,exact]"]
-    sweep += ["requests=8", "seeds=2", "figures=false"] if quick else ["requests=1000", "seeds=60"]
+    sweep += ["requests=8", "seeds=2", "figures=false"] if quick else ["requests=1000", "seeds=40"]
     if not quick:
         run_mwfs(folder, "run", *sweep, "seeds=1", "figures=false", "output=compiling")
     one = run_mwfs(folder, "run", *sweep, "workers=1", "output=one").seconds
@@ -49,7 +48,7 @@ def _solver_bound(folder: Path, quick: bool) -> Iterator[Measurement]:
 
 def _long(folder: Path, quick: bool) -> Iterator[Measurement]:
     keys = ["workers=2", *["figures=false"] * quick]
-    sizes = (20, 200) if quick else (10_000, 100_000)
+    sizes = (20, 200) if quick else (3_000, 30_000)
     short, long = (
         run_mwfs(folder, "run", *long_sweep(folder, n), *keys, f"output={n}") for n in sizes
     )
