@@ -1,3 +1,0 @@
-from experiments.reports.ledger.as_table import ledger_table
-
-__all__ = ["ledger_table"]
