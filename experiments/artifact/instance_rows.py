@@ -166,8 +166,9 @@ class InstanceCheck:
         confirmed: list[str] = []
         for result in self._bounding if self._settings.confirm else ():
             bounds = found.solutions.get(result)
-            is_optimal = bounds and bounds.upper == bounds.lower[Scope.ALL]
-            if bounds and is_optimal and found.optima(confirmed)[bounds.scope].upper > bounds.upper:
+            if bounds is None or bounds.upper != (weight := bounds.lower[Scope.ALL]):
+                continue
+            if found.optima(confirmed)[bounds.scope].upper > weight:
                 confirmed += [result] * self._is_confirmed(result)
         again = found.optima(confirmed)
         for scope in {Scope(each.row.cell.call.scope) for each in self._rows}:

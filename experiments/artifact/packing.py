@@ -29,6 +29,7 @@ from mwfs import InputError
 
 # Of a notebook's algorithm, whose values may hold a path.
 _PICKLE = re.compile(rb"b64decode\('([^']*)'")
+_WITHOUT_BOUND = {"upper_bound": None, "status": "feasible", "proof": ()}
 
 _notices = logging.getLogger("mwfs")
 
@@ -45,7 +46,9 @@ def pack_study(folder: Path, path: Path, anonymous: bool = True) -> None:
             if file.state is not FileState.ORIGINAL:
                 _notices.warning(f"{file.path} {file.state}. The artifact's README says so")
         members = _members(study, copy, files, sweeps)
-        write_archive(path, _without_paths(members, relocation, scratch) if anonymous else members)
+        write_archive(
+            path, _without_paths(members, relocation, copy.parent) if anonymous else members
+        )
 
 
 def _copy_store(folder: Path, copy: Path) -> tuple[Relocation, list[UserFile], list[float]]:
@@ -79,7 +82,7 @@ def _write_report(study: Study, folder: Path, copy: Path, relocation: Relocation
     if paths and has_figures:
         shutil.rmtree(copy / "figures")
         _notices.warning(f"the figures may show {paths[0]}, so the standard ones are drawn again")
-    publish(study, copy, request and request.options, figures=bool(paths and has_figures))
+    publish(study, copy, request.options if request else None, figures=bool(paths and has_figures))
 
 
 def _members(
@@ -110,8 +113,7 @@ def _evidence(study: Study, files: Sequence[UserFile]) -> Iterator[Member]:
             for i, result in enumerate(store.solved(digest)):
                 text = store.payload(result.id)
                 if result.upper_bound is not None and result.id not in stored.bounding:
-                    unused = {"upper_bound": None, "status": "feasible", "proof": []}
-                    text = json.dumps(json.loads(text) | unused)
+                    text = json.dumps(json.loads(text) | _WITHOUT_BOUND)
                 for name in rows_of.get(result.id) or [f"other-{i}"]:
                     yield f"solutions/{digest}/{name}.json", _encoded(text), False
                 advance(len(rows_of.get(result.id, ())))
@@ -122,7 +124,7 @@ def _encoded(text: str) -> bytes:
 
 
 def _without_paths(
-    members: Iterable[Member], relocation: Relocation, scratch: str
+    members: Iterable[Member], relocation: Relocation, scratch: Path
 ) -> Iterator[Member]:
     """The user's own files are never edited, so what they give away is refused or named."""
     paths = (re.escape(os.fsencode(path)) for path in (*relocation.private_paths, scratch))

@@ -37,7 +37,8 @@ def interfering_pairs(instance: Any) -> Iterator[tuple[str, str]]:
         return
     one_way = instance["interference"] == "unidirectional"
     at = {node["id"]: (node["x"], node["y"]) for node in instance["nodes"]}
-    senders, listeners = [], []
+    senders: list[Any] = []
+    listeners: list[Any] = []
     for request in instance["requests"]:
         radius = request.get("radius", instance.get("radius"))
         radii = radius if isinstance(radius, list) else [radius, radius]
@@ -46,10 +47,12 @@ def interfering_pairs(instance: Any) -> Iterator[tuple[str, str]]:
         listeners += [(*ends[i], 0, request["id"]) for i in ([1] if one_way else [0, 1])]
     # Over a common denominator the numbers are whole, which is as exact and much quicker.
     unit = math.lcm(*{v.denominator for end in senders + listeners for v in end[:3]})
-    whole = lambda ends: sorted([*(int(v * unit) for v in end[:3]), end[3]] for end in ends)  # noqa: E731
-    listeners = whole(listeners)
+    senders, listeners = (
+        sorted((int(x * unit), int(y * unit), int(r * unit), a) for x, y, r, a in ends)
+        for ends in (senders, listeners)
+    )
     xs = [x for x, *_ in listeners]
-    for x, y, r, a in whole(senders):
+    for x, y, r, a in senders:
         for u, v, _, b in listeners[bisect_left(xs, x - r) : bisect_right(xs, x + r)]:
             if abs(v - y) <= r and (u - x) ** 2 + (v - y) ** 2 <= r * r:
                 yield a, b

@@ -61,7 +61,7 @@ class Relocation:
         """Below the artifact's top folder."""
         roots = [root for root in self._places if path.is_relative_to(root)]
         root = max(roots, key=lambda root: len(root.parts), default=None)
-        return root and self._places[root] / path.relative_to(root)
+        return None if root is None else self._places[root] / path.relative_to(root)
 
     def value(self, sweep: SweepRecord, text: str) -> str:
         """A key's value, as it must be typed in the artifact."""

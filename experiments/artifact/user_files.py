@@ -34,7 +34,7 @@ def user_files(sweeps: Iterable[SweepRecord], relocation: Relocation) -> list[Us
     for sweep in sweeps:
         for path, content in _recorded(sweep, relocation):
             hashes[path].add(content)
-    files = []
+    files: list[UserFile] = []
     for path, recorded in sorted(hashes.items()):
         state, place = _state(path, recorded), relocation.place(path)
         place = place or PurePosixPath("helpers", str(len(files)), path.name)
