@@ -1,25 +1,15 @@
 """The exact solver on the benchmark family
 
-Every call has one thread and a limit of 60 seconds, and starts from the instance alone. Times are
-each solution's own `seconds`, with model building and without compilation. Instances are of the
-benchmark family, with seeds from 0. The speed-up is the geometric mean of `slot_cpsat`'s time over
-that of `exact`; `slot_cpsat` is stopped after 10 seconds there, which can only understate it. The
-real networks have the family's demands and weights and radii of 1.5 times each link's length; they
-are left out if `../shared/data` is missing.
-
-The frontier is the largest size at which two of four instances in tenths, one for each λ from 1 to
-4, are proven within the limit. For a slot model that means proven best in ten slots. Sizes double,
-a λ that fails once is not tried again, and two solvers run at a time.
+Every call has one thread and 20 seconds, and seeds are from 100. Times include model building, and
+not compilation. The speed-up is a geometric mean, with `slot_cpsat` stopped after 10 seconds, which
+can only understate it. The real networks have the family's demands and weights, and radii of 1.5
+link lengths. They are left out if `../shared/data` is missing.
 """
 
-import logging
-import multiprocessing
 import statistics
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 
-import baselines
 from baselines import exact, slot_cpsat
 from experiments.benchmarks import Measurement
 from experiments.benchmarks.inputs.real_networks import DATA, FOLDERS, real_instance
@@ -27,38 +17,27 @@ from experiments.instances.family import benchmark_family
 from mwfs import Solution
 from mwfs.compiled import always_compile
 
-_SIZES = (30, 60, *(125 * 2**doublings for doublings in range(12)))
-# Each solver's easiest λ first, since two proofs settle a size.
-_CHANNELS = {"slot_cpsat": (1, 2, 4, 3), "slot_milp": (1, 2, 4, 3), "exact": (4, 3, 2, 1)}
-
 
 @dataclass(frozen=True)
 class _Plan:
-    limit: float = 60
+    limit: float = 20
     slot_limit: float = 10
-    seeds: int = 5
+    seeds: range = range(100, 105)
     shrink: int = 1  # divides every number of requests
-    frontier_sizes: tuple[int, ...] = _SIZES
 
 
-_QUICK = _Plan(limit=1, slot_limit=0.5, seeds=1, shrink=10, frontier_sizes=(8,))
+_QUICK = _Plan(limit=1, slot_limit=0.5, seeds=range(100, 101), shrink=10)
 
 
 def measure(quick: bool) -> Iterator[Measurement]:
     plan = _QUICK if quick else _Plan()
-    if not quick:
-        always_compile()
+    always_compile()
     yield from _against_slots(plan)
     yield _thousand(plan)
     yield _dense(plan)
     if not quick and DATA.is_dir():
         yield from _real_networks(plan)
-    yield _at_scale(plan, 1_000 if quick else 100_000)
-    if quick:
-        yield from (_frontier(name, plan) for name in _CHANNELS)
-        return
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        yield from pool.map(_frontier, _CHANNELS, [plan] * len(_CHANNELS))
+    yield from (_at_scale(plan, 200 if quick else 100_000, channels) for channels in (1, 3))
 
 
 def _gap(solution: Solution) -> float:
@@ -78,7 +57,7 @@ def _times(solutions: list[Solution]) -> str:
 def _against_slots(plan: _Plan) -> Iterator[Measurement]:
     for channels in (1, 3):
         family, ratios = benchmark_family(160 // plan.shrink, channels, resolution=10), []
-        for seed in range(plan.seeds):
+        for seed in plan.seeds:
             ours = exact(family.instance(seed), time_limit=plan.limit)
             theirs = slot_cpsat(family.instance(seed), time_limit=plan.slot_limit)
             ratios.append(theirs.seconds / ours.seconds)
@@ -92,7 +71,7 @@ def _thousand(plan: _Plan) -> Measurement:
     solutions = [
         exact(benchmark_family(requests, channels).instance(seed), time_limit=plan.limit)
         for channels in (1, 2, 3, 4)
-        for seed in range(plan.seeds)
+        for seed in plan.seeds
     ]
     what = f"{requests:,} requests in hundredths, λ = 1 to 4"
     return Measurement(what, _times(solutions))
@@ -100,7 +79,7 @@ def _thousand(plan: _Plan) -> Measurement:
 
 def _dense(plan: _Plan) -> Measurement:
     family = benchmark_family(100 // plan.shrink, 3, demands="light", density=4)
-    solutions = [exact(family.instance(seed), time_limit=plan.limit) for seed in range(plan.seeds)]
+    solutions = [exact(family.instance(seed), time_limit=plan.limit) for seed in plan.seeds]
     gap = max(map(_gap, solutions))
     what = f"{family.requests} light requests, density 4, λ = 3"
     measured = f"{_times(solutions)}, widest gap {gap:.2%}"
@@ -109,37 +88,16 @@ def _dense(plan: _Plan) -> Measurement:
 
 def _real_networks(plan: _Plan) -> Iterator[Measurement]:
     for name in FOLDERS:
-        for channels in (1, 3):
-            solution = exact(real_instance(name, channels), time_limit=plan.limit)
-            ending = "proven" if solution.complete else f"gap {_gap(solution):.2%}"
-            measured = f"{ending} in {solution.seconds:.2f} s"
-            yield Measurement(f"{name}, λ = {channels}", measured)
+        solutions = [exact(real_instance(name, each), time_limit=plan.limit) for each in (1, 3)]
+        yield Measurement(f"{name}, λ = 1 and 3", ", ".join(map(_ending, solutions)))
 
 
-def _at_scale(plan: _Plan, requests: int) -> Measurement:
-    limit = plan.slot_limit * 2
-    solution = exact(benchmark_family(requests, 3).instance(0), time_limit=limit)
-    return Measurement(
-        f"{requests:,} requests, λ = 3, under a limit of {limit:g} s",
-        f"{solution.seconds:.1f} s, bound {_gap(solution):.2%} above the schedule",
-    )
+def _at_scale(plan: _Plan, requests: int, channels: int) -> Measurement:
+    instance = benchmark_family(requests, channels).instance(plan.seeds[0])
+    what = f"{requests:,} requests, λ = {channels}"
+    return Measurement(what, _ending(exact(instance, time_limit=plan.limit)))
 
 
-def _frontier(name: str, plan: _Plan) -> Measurement:
-    solver = getattr(baselines, name)
-    left, largest = list(_CHANNELS[name]), 0
-    logging.disable(logging.WARNING)  # that a slot model is too large is the expected ending
-    for requests in plan.frontier_sizes:
-        proofs = 0
-        while proofs < 2 <= len(left):
-            instance = benchmark_family(requests, left[proofs], resolution=10).instance(0)
-            if solver(instance, time_limit=plan.limit).complete:
-                proofs += 1
-            else:
-                del left[proofs]
-        if proofs < 2:
-            break
-        largest = requests
-    logging.disable(logging.NOTSET)
-    measured = f"{largest:,} requests" + (" or more" if len(left) >= 2 else "")
-    return Measurement(f"frontier of `{name}`: half proven in {plan.limit:g} s", measured)
+def _ending(solution: Solution) -> str:
+    ending = "proven" if solution.complete else f"gap {_gap(solution):.2%}"
+    return f"{ending} in {solution.seconds:.2f} s"
