@@ -11,6 +11,7 @@ from dataclasses import dataclass
 # Each topic, with the folder of its module.
 TOPICS = {
     "crowded": "solvers",
+    "saturated": "solvers",
     "exact": "solvers",
     "confirmation": "solvers",
     "improved": "solvers",
