@@ -8,19 +8,18 @@ on a shuffled square grid.
 
 import multiprocessing
 import resource
-import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import mwfs
 from experiments.benchmarks import Measurement
+from experiments.benchmarks.memory import peak_memory
 from experiments.instances.family import benchmark_family
 from mwfs import Algorithm, InputError, Instance, Scope
 from mwfs.compiled import always_compile
@@ -144,9 +143,7 @@ def _in_new_process(function: Callable[[int], Any], requests: int) -> Any:
 
 def _peak_of_a_run(requests: int) -> int:
     _from_coordinates(mwfs.general_ordering, _network(requests))
-    if sys.platform == "linux":  # There, `ru_maxrss` starts at the parent's.
-        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak_memory()
 
 
 def _refuse_one_spot(requests: int) -> float | None:
