@@ -83,7 +83,7 @@ def _cut_short(r: JudgedRow, result: ResultRecord) -> bool:
 
 def _machine(r: JudgedRow, result: ResultRecord) -> str | None:
     environment = r.store.environment(result.environment)
-    return environment and environment.machine_id
+    return environment.machine_id if environment else None
 
 
 def _second_proof_seconds(r: JudgedRow) -> float | None:

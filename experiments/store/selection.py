@@ -131,7 +131,7 @@ def _stored_row(store: Store, folder: Path, cell: Cell, seed: int) -> Row | None
         if not any(store.holds(folder, result) for result in attempts):
             return None
     result = store.result(instance.digest, cell.call)
-    return result and Row(cell, seed, instance, result, store.findings(result.id))
+    return Row(cell, seed, instance, result, store.findings(result.id)) if result else None
 
 
 def _replacement(row: Row, newer: Sequence[Row | None]) -> Reason | None:

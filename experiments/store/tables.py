@@ -64,7 +64,7 @@ def results_table(judged: Sequence[JudgedRow]) -> pd.DataFrame:
     cells = dict.fromkeys(row.cell for row in rows)
     sweeps = judged[0].store.sweeps if judged else ()
     confirms = any(job.confirm_time_limit for sweep in sweeps for job in sweep.jobs)
-    table = {}
+    table: dict[str, pd.Series] = {}
     for name, column in COLUMNS.items():
         if name == "seed":
             files = ["file"] * any("file" in cell.columns for cell in cells)
@@ -81,7 +81,7 @@ def progress_table(judged: Iterable[JudgedRow]) -> pd.DataFrame:
     def points() -> Iterator[tuple[Any, ...]]:
         for each in judged:
             if each.weight is not None and (result := each.row.result):
-                last = result.seconds, each.weight, COLUMNS["upper_bound"].read(each)
+                last = [result.seconds, each.weight, COLUMNS["upper_bound"].read(each)]
                 for seconds, weight, bound in result.progress or [last]:
                     yield each.id, seconds, weight, None if each.fault else bound
 
