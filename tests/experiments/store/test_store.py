@@ -1,6 +1,7 @@
 from dataclasses import replace
 from fractions import Fraction
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 from experiments.store import log
 from experiments.store.columns import COLUMNS
 from experiments.store.index import Store
+from experiments.store.loading import open_study
 from experiments.store.optima import StoredOptima
 from experiments.store.records import Call, InstanceRecord, ResultRecord
 from mwfs import InputError
@@ -92,3 +94,10 @@ def test_a_withdrawn_bound_gives_way_to_a_newer_one(tmp_path):
 def test_the_manual_describes_each_column_as_it_is_declared():
     page = (ROOT / "docs/columns.md").read_text("utf-8")
     assert [n for n, c in COLUMNS.items() if f"| `{n}` | {c.description} |" not in page] == []
+
+
+def test_stored_progress_opens_as_it_was_written():
+    folder = ROOT / "tests/stored/format-3"
+    written = pd.read_csv(folder / "progress.csv")
+    pd.testing.assert_frame_equal(open_study(folder).progress, written, check_dtype=False)
+    assert written["row"].duplicated().any()
