@@ -249,6 +249,8 @@ def adjacency_list(graph):
         ("a b c\nb a c\nc a b\n", "adjacency list"),
         ('{"node_count": 3}\ndatetime,src,dst\n2024-01-01,0,1\n', "K7 trace, which is not read"),
     ],
+    # NetworkX writes the time into its file, and parallel test runs need equal names.
+    ids=["lgl", "numbered lgl", "networkx adjlist", "plain adjlist", "k7"],
 )
 def test_what_only_looks_like_a_format_of_ours_is_refused(refusal, text, words):
     message = refusal(text, skip_bad_rows=True)
