@@ -347,7 +347,7 @@ class Algorithm:
             upper_bound=found.upper_bound if found.scope in (Scope.ALL, self.scope) else None,
             complete=says_complete or is_timeless,
             cut_short=was_stopped or uses_up_limit,
-            trace=None,
+            trace=None if found.algorithm else found.trace,
             confirmed=None,
             extras=checked_figures(found.extras) | extras,
             used_global_random=drew or bool(found.used_global_random),

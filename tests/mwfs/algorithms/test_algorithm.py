@@ -220,3 +220,4 @@ def test_recorded_figures_belong_to_the_algorithm_that_recorded_them(caplog):
 def test_a_variants_trace_does_not_pass_for_that_of_a_users_algorithm():
     assert mwfs.general_ordering(MIXED).trace is not None
     assert algorithm(lambda instance: mwfs.general_ordering(instance))(MIXED).trace is None
+    assert algorithm(lambda instance: mwfs.local_ratio(instance, rules="heavy"))(MIXED).trace
