@@ -33,6 +33,7 @@ _LARGE_SHARE, _NEARLY_ALL = 0.25, 0.8
 # On a saturated instance: the share of the time for the LP, and again for HiGHS's cuts. Then that
 # of the long local search, if a solver can go on after it. It ends sooner at this effort.
 _SHARE_FOR_A_BOUND, _SHARE_FOR_LONG_SEARCH, _LONG_EFFORT = 0.25, 0.7, 30
+_FAR = Fraction(102, 100)  # bound over weight, below which branching may yet close the gap
 
 
 @mwfs.algorithm(reads=("time_limit", "threads"))
@@ -121,7 +122,7 @@ class _Benders:
             self._report(self._weight)
             if not self._has_fallen_back and (self._deadline.passed or self._patience.passed):
                 self._fall_back()
-            elif self._master.is_saturated and self._has_start and not self._has_searched_long:
+            elif self._is_far_from_proof() and not self._has_searched_long:
                 left = self._deadline.remaining
                 goes_on = self._master.is_within_reach(
                     Deadline((1 - _SHARE_FOR_LONG_SEARCH) * left)
@@ -141,6 +142,10 @@ class _Benders:
         master.tighten_by_cuts(self._threads, Deadline(_SHARE_FOR_A_BOUND * limit.remaining))
         if len(self._instance) > _SMALL and master.weight < master.bound:
             self._find_start()
+
+    def _is_far_from_proof(self) -> bool:
+        master = self._master
+        return master.is_saturated and self._has_start and master.bound > _FAR * self._weight
 
     def _report(self, weight: int) -> None:
         bound = float_above(self._master.bound * self._unit)
@@ -291,6 +296,8 @@ class _Benders:
             self._search_long(seconds)
         elif is_nearly_all or improving <= seconds:
             self._offer(mwfs.improved(instance, time_limit=seconds).schedule)
+        elif len(items) > _LARGE_SHARE * len(instance):
+            self._offer(mwfs.improved(instance, time_limit=seconds / 2).schedule)
         else:
             self._search_locally(items, 1, seconds / 2)
 
