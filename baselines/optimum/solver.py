@@ -123,11 +123,9 @@ class _Benders:
             if not self._has_fallen_back and (self._deadline.passed or self._patience.passed):
                 self._fall_back()
             elif self._is_far_from_proof() and not self._has_searched_long:
-                left = self._deadline.remaining
-                goes_on = self._master.is_within_reach(
-                    Deadline((1 - _SHARE_FOR_LONG_SEARCH) * left)
-                )
-                self._search_long(_SHARE_FOR_LONG_SEARCH * left if goes_on else left)
+                left, share = self._deadline.remaining, _SHARE_FOR_LONG_SEARCH
+                goes_on = self._master.is_within_reach(Deadline((1 - share) * left))
+                self._search_long(share * left if goes_on else left)
             elif self._limit.passed or not self._iterate():
                 self._master.tighten(Deadline(self._limit.remaining))
                 break

@@ -44,7 +44,7 @@ _WEAK_LP = 1.05  # bound over weight, from which a graph is better searched with
 # A solver is not started on a component that it could hardly load in the time left.
 _SECONDS_PER_ENTRY, _SECONDS_PER_ENTRY_FOR_A_BOUND = 2e-5, 2e-4
 _NEARLY_OVERLOADED = 0.93  # the LP does not need such cliques, but a solver's cuts gain from them
-_PROMISING = 1.5  # times as many requests as the LP takes
+_PROMISING = 1.35  # times as many requests as the LP takes
 
 
 class _Stage(IntEnum):
@@ -191,8 +191,10 @@ class MasterProblem:
         return np.flatnonzero(self._open())
 
     def promising(self) -> Array:
-        """The open requests, without those that the LP finds far too light for their place."""
-        items = self.open_requests()
+        """The open requests and their neighbours, less those that the LP finds far too light."""
+        graph, wanted = self._sub.graph, self._open()
+        wanted[graph.indices[wanted[graph.rows]]] = True
+        items = np.flatnonzero(wanted & (self._weights > 0))
         if self._surplus is None:
             return items
         surplus = self._surplus[items]
