@@ -54,8 +54,8 @@ def covering_cliques(sub: Subinstance, deadline: Deadline | None = None) -> Cons
     indptr, indices, _ = sub.adjacency
     wanted, most = np.ones(len(indices), bool), len(indices) * len(sub)
     cover = clique_cover(indptr, indices, wanted, most, deadline or Deadline(math.inf))
-    rows = (np.zeros(1), np.zeros(0)) if cover is None else (cover.indptr, cover.indices)
-    return sub.clique_constraints(*rows, sub.channels)
+    starts, members = (np.zeros(1), np.zeros(0)) if cover is None else (cover.indptr, cover.indices)
+    return sub.clique_constraints(starts, members, sub.channels)
 
 
 def overloaded_cliques(sub: Subinstance, deadline: Deadline) -> ConstraintMatrix:
