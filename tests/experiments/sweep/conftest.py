@@ -1,7 +1,7 @@
 import pytest
 
 from experiments.execution.failures import failure_of
-from experiments.sweep import dispatch, worker_steps
+from experiments.sweep import dispatch, finish, worker_steps
 
 
 @pytest.fixture
@@ -38,3 +38,10 @@ def no_workers(monkeypatch):
 class Everything:
     def __contains__(self, _):
         return True
+
+
+@pytest.fixture
+def no_tables(no_workers, monkeypatch):
+    """Nor does a sweep write or print its tables, which take half of a small one's time."""
+    monkeypatch.setattr(finish, "_publish", lambda *_: None)
+    monkeypatch.setattr(finish.reports, "print_summary", lambda *_: None)

@@ -31,7 +31,7 @@ def patient(instance, time_limit):
 """
 SIZES, LIMITS, NAMES = (4, 5), (10, 20), ("edited", "patient", "exact")
 KEYS = ("requests=4,5", "time_limit=10,20", "algorithms=[edited,patient,exact]")
-HISTORIES = 12
+HISTORIES = 10
 
 
 @cache

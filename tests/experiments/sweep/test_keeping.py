@@ -31,7 +31,9 @@ def names_computed(workers):
     return names
 
 
-def test_an_optimum_outlives_its_solver_until_it_is_withdrawn(in_process, no_workers, monkeypatch):
+def test_an_optimum_outlives_its_solver_until_it_is_withdrawn(
+    in_process, no_workers, monkeypatch, no_tables
+):
     sweep = (*GREEDY, "seeds=1")
     in_process(*sweep)
     assert names_computed(no_workers) == ["greedy", "exact"]
@@ -49,7 +51,7 @@ def test_an_optimum_outlives_its_solver_until_it_is_withdrawn(in_process, no_wor
 
 
 @pytest.mark.parametrize("version", [1, 2])
-def test_a_released_study_resumes(version, tmp_path, in_process, no_workers):
+def test_a_released_study_resumes(version, tmp_path, in_process, no_workers, no_tables):
     shutil.copytree(STORED / f"format-{version}/store", tmp_path / "out/store")
     before = load_study("out").query("ordering == 'default'")
     assert before["conflicts"].gt(0).all()
@@ -75,7 +77,7 @@ def test_two_released_studies_merge_with_distinct_ids():
 
 
 def test_a_new_setting_at_its_default_changes_nothing(
-    tmp_path, in_process, no_workers, monkeypatch
+    tmp_path, in_process, no_workers, monkeypatch, no_tables
 ):
     plugin = write_plugin(tmp_path, "@mwfs.algorithm\ndef mine(instance, settings): return [0]")
     sweep = ("run", *SMALL, plugin, "algorithms=[mine]", "seeds=2")
@@ -105,7 +107,9 @@ def test_a_new_setting_at_its_default_changes_nothing(
     assert load_study("out").equals(before)
 
 
-def test_a_merge_keeps_other_libraries_machines_and_code(tmp_path, in_process, monkeypatch):
+def test_a_merge_keeps_other_libraries_machines_and_code(
+    tmp_path, in_process, monkeypatch, no_tables
+):
     source = "@mwfs.algorithm\ndef mine(instance): return [{}]"
     sweep = ("run", "-m", *SMALL, "plugins=[mine.py]", "algorithms=[greedy,mine]")
     write_plugin(tmp_path, source.format(0))
@@ -134,7 +138,9 @@ def test_a_merge_keeps_other_libraries_machines_and_code(tmp_path, in_process, m
     assert sorted(load_study("me")["row"]) == sorted(results["row"])
 
 
-def test_rows_of_an_edited_generator_are_not_pooled_with_its_new_ones(tmp_path, in_process):
+def test_rows_of_an_edited_generator_are_not_pooled_with_its_new_ones(
+    tmp_path, in_process, no_tables
+):
     source = "import mwfs\ndef make(seed): return mwfs.Instance.from_conflicts([1], [seed + {}])"
     for seed, offset in enumerate((1, 100)):
         (tmp_path / "edited_generator.py").write_text(source.format(offset))
@@ -172,7 +178,7 @@ def test_a_study_survives_git_and_tables_survive_their_store(tmp_path, in_proces
     assert (kept / "results.csv").read_bytes() == tables
 
 
-def test_a_damaged_line_costs_that_line_alone(tmp_path, in_process):
+def test_a_damaged_line_costs_that_line_alone(tmp_path, in_process, no_tables):
     in_process(*GREEDY, "seeds=2")
     whole = load_study("out")
     (file,) = log.files_in(tmp_path / "out/store")
@@ -211,7 +217,7 @@ def test_any_text_and_any_number_make_a_table(tmp_path, in_process):
     assert row[r"extras.n\ud800"] == float("inf")
 
 
-def test_progress_survives_resuming_and_merging(tmp_path, in_process):
+def test_progress_survives_resuming_and_merging(tmp_path, in_process, no_tables):
     source = """
         @mwfs.algorithm
         def rising(instance):

@@ -27,7 +27,7 @@ TOP = """
 """
 
 
-def test_parameters_are_swept_stored_and_given_back(tmp_path, in_process, no_workers):
+def test_parameters_are_swept_stored_and_given_back(tmp_path, in_process, no_tables):
     sweep = ("run", "-m", *SMALL, write_plugin(tmp_path, TOP), "algorithms=[top,plain]", "seeds=1")
     assert "3 of 3 rows" not in in_process(*sweep, "+params.rank=1,2").stderr
     assert take_notes(tmp_path) == ["plain", "top1", "top2"]
@@ -58,7 +58,7 @@ def test_parameters_are_swept_stored_and_given_back(tmp_path, in_process, no_wor
     assert codes[1] == codes[2] != codes[3]
 
 
-def test_a_rebuilt_program_and_recompute_replace_stored_results(tmp_path, in_process, no_workers):
+def test_a_rebuilt_program_and_recompute_replace_stored_results(tmp_path, in_process, no_tables):
     source = """
         program = mwfs.program("./heur")
 
@@ -88,9 +88,7 @@ def test_a_rebuilt_program_and_recompute_replace_stored_results(tmp_path, in_pro
     assert "Did you mean untracked?" in in_process(*sweep, "recompute=untraked", code=2).stderr
 
 
-def test_mu_is_measured_on_the_ordering_that_an_algorithm_declares(
-    tmp_path, in_process, no_workers
-):
+def test_mu_is_measured_on_the_ordering_that_an_algorithm_declares(tmp_path, in_process, no_tables):
     source = """
         def hub_last(instance):
             return instance.ordering[::-1]

@@ -80,7 +80,7 @@ def test_a_files_own_channels_stand_unless_given(tmp_path, monkeypatch):
     assert drawn("network=file", "network.links=links.csv").channels == 2
 
 
-def test_an_edit_that_changes_a_files_size_replaces_its_rows(tmp_path, in_process, no_workers):
+def test_an_edit_that_changes_a_files_size_replaces_its_rows(tmp_path, in_process, no_tables):
     for links in ("a,b,1,1\n", "a,b,1,1\nc,d,1,1\n"):
         (tmp_path / "links.csv").write_text("source,target,demand,weight\n" + links)
         in_process("run", "network=file", "network.links=links.csv", *QUICK)
@@ -125,7 +125,7 @@ def test_a_generators_own_sizes_stand_unless_given(tmp_path, monkeypatch, keys, 
     assert drawn(*keys).digest == instance.digest
 
 
-def test_files_loaded_by_a_generator_are_independent_and_tracked(tmp_path, in_process, no_workers):
+def test_files_loaded_by_a_generator_are_independent_and_tracked(tmp_path, in_process, no_tables):
     (tmp_path / "own_files.py").write_text(GENERATORS)
     sweep = ("run", "-m", "generator._target_=own_files.loaded", "+generator.path=0.json,1.json")
     for size in (5, 6):
@@ -155,7 +155,7 @@ def test_what_makes_two_files_one_network():
     assert set(network_ids({"d": [1], "c": [2], "b": [3], "e": [1, 2, 3]}).values()) == {"b"}
 
 
-def test_orderings_are_swept_on_the_same_networks(in_process, no_workers):
+def test_orderings_are_swept_on_the_same_networks(in_process, no_tables):
     keys = ("requests=8", "seeds=2", "demands=light")
     in_process("run", "-m", *keys, "ordering=default,weight", *QUICK)
     results = load_study("out")

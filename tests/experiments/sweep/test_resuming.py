@@ -49,7 +49,7 @@ def test_a_stopped_sweep_resumes_and_extends(tmp_path, in_process, stop):
 
 
 def test_reordering_reuses_repairing_retries_and_editing_a_helper_recomputes(
-    tmp_path, in_process, no_workers
+    tmp_path, in_process, no_tables
 ):
     steady = """
         import choice_helper
@@ -87,7 +87,7 @@ def test_reordering_reuses_repairing_retries_and_editing_a_helper_recomputes(
     assert list(load_study("out", all_versions=True)["algorithm"]).count("steady") == 3
 
 
-def test_a_longer_limit_recomputes_only_what_was_cut_short(tmp_path, in_process, no_workers):
+def test_a_longer_limit_recomputes_only_what_was_cut_short(tmp_path, in_process, no_tables):
     anytime = """
         @mwfs.algorithm
         def anytime(instance, settings):
@@ -160,7 +160,7 @@ def test_two_sweeps_share_a_folder(tmp_path):
     assert len(Store(tmp_path / "out").sweeps) == 2
 
 
-def test_an_edited_network_file_replaces_its_rows(tmp_path, in_process, no_workers):
+def test_an_edited_network_file_replaces_its_rows(tmp_path, in_process, no_tables):
     (tmp_path / "nodes.csv").write_text("id,x,y\na,0,0\nb,1,0\nc,2,0\n")
     files = ("network=file", "network.nodes=nodes.csv", "network.links=links.csv")
     for weight in (5, 7):

@@ -35,7 +35,7 @@ def records(folder, kind):
     return [r for file in files for r, _ in log.Reader(file).new_records() if isinstance(r, kind)]
 
 
-def test_a_beaten_bound_is_dropped_named_and_computed_again(tmp_path, in_process, no_workers):
+def test_a_beaten_bound_is_dropped_named_and_computed_again(tmp_path, in_process, no_tables):
     in_process(*SWEEP)
     right = load_study("out")
     digest = right["instance"][0]
@@ -59,7 +59,7 @@ def test_a_beaten_bound_is_dropped_named_and_computed_again(tmp_path, in_process
 
 
 def test_second_proofs_are_stored_resumed_and_believed_when_they_contradict(
-    tmp_path, in_process, no_workers
+    tmp_path, in_process, no_tables
 ):
     folder = tmp_path / "out"
     in_process(*SWEEP)
