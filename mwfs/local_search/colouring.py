@@ -5,21 +5,22 @@ one slot that is the heaviest λ-colourable subgraph, and on one channel the hea
 set. Clique constraints say little about these problems, so they get a search of their own.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from mwfs.algorithms.progress import report_progress
 from mwfs.arrays import Array
 from mwfs.compiled import inlined_part, kernel
 from mwfs.compiled.random_numbers import EXPONENTIAL, below, generator
+from mwfs.local_search.budget import Budget
 from mwfs.local_search.cooling import Cooling, temperature_scales
 from mwfs.local_search.layout import Adjacency, breadth_first, signed
-from mwfs.local_search.slots import SLOTS_PER_WORD, slots_needed
+from mwfs.local_search.slots import slots_needed
 from mwfs.model.instance import Instance
 from mwfs.model.schedule import Schedule
 
-_MOST_SLOTS = 6
+_MOST_SLOTS, _MOST_COLOURS = 6, 63  # the sign bit of a mask stays clear
 _MOST_ROUNDING = 1.05  # of the total demand
 _HOT, _COLD = 0.5, 0.1
 _SMOOTHED_PART = 0.7  # of a cycle. The rest of it sees the true weights.
@@ -45,7 +46,7 @@ class _Colouring(NamedTuple):
 
 def coarse_slot_count(instance: Instance) -> int | None:
     """The fewest slots that round the demands up only slightly, if there are few enough colours."""
-    for slots in range(1, min(_MOST_SLOTS, SLOTS_PER_WORD // instance.useful_channels) + 1):
+    for slots in range(1, min(_MOST_SLOTS, _MOST_COLOURS // instance.useful_channels) + 1):
         needed = slots_needed(instance.ticks, instance.resolution, slots).sum()
         if needed <= _MOST_ROUNDING * slots * instance.demands.sum():
             return slots
@@ -75,19 +76,15 @@ class ColouringSearch:
             component=np.empty(n, np.int64),
         )
 
-    def steps(self) -> Iterator[int]:
-        """Search until all requests are served, and yield the steps of each stage."""
-        cooling = Cooling(len(self._requests))
-        while not self._colouring.best.all():
+    def run(self, budget: Budget) -> Schedule:
+        """The schedule of the heaviest selection that the search meets."""
+        c, cooling = self._colouring, Cooling(len(self._requests))
+        while budget.lasts() and not c.best.all():
             smoothing = max(0.0, 1 - cooling.progress / _SMOOTHED_PART)
-            temperature = cooling.between(_HOT, _COLD)
-            steps = _anneal(self._colouring, temperature, smoothing, self._random, cooling.stage)
+            steps = _anneal(c, cooling.between(_HOT, _COLD), smoothing, self._random, cooling.stage)
             cooling.advance(steps)
-            yield steps
-
-    def schedule(self) -> Schedule:
-        """The schedule of the heaviest selection so far."""
-        c = self._colouring
+            budget.spend(steps)
+            report_progress(c.weights @ (c.best != 0))
         numbers, colours = np.nonzero(c.best[:, None] >> np.arange(len(c.same_slot)) & 1)
         channels, starts = np.divmod(colours, c.slots)
         in_slots = Schedule(self._requests[numbers], channels, starts, starts + 1, c.slots)

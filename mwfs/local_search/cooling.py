@@ -6,10 +6,8 @@ Nothing here depends on how long the search may run, so a longer run continues a
 import numpy as np
 
 from mwfs.arrays import Array
+from mwfs.local_search.budget import STEPS_PER_CALL
 from mwfs.local_search.layout import Adjacency
-
-# A step is about a nanosecond's work. Kernels count their own, and return after so many at most.
-STEPS_PER_CALL = 2_000_000
 
 _FIRST_CYCLE = 20_000  # steps for each request
 # Below this many requests there is less to explore, and each gets fewer steps.

@@ -8,10 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mwfs import clock
+from mwfs.algorithms.progress import logging_progress
 from mwfs.arrays import Array
+from mwfs.compiled.random_numbers import generator
+from mwfs.local_search.budget import Budget
 from mwfs.local_search.colouring import ColouringSearch, coarse_slot_count
 from mwfs.local_search.cooling import SMALL, effective_size
-from mwfs.local_search.decomposition import DecompositionSearch
+from mwfs.local_search.exchanges import ExchangeSearch
+from mwfs.local_search.layout import breadth_first
+from mwfs.local_search.priced_cuts import PricedCutSearch
+from mwfs.local_search.slot_table import SlotTable, empty_table, insert, runs
+from mwfs.local_search.slots import slot_count, slots_needed
 from mwfs.model.instance import Instance
 from mwfs.model.schedule import Schedule
 from mwfs.model.solution import Solution
@@ -23,8 +30,13 @@ from mwfs.timetable.insertion import insert_greedily
 _STEPS = 220_000
 _SPARSE = 14
 _MOST_CROWDING = 3.5  # the budget grows with the square of the degree, up to this factor
+_DENSE, _MOST_DENSITY = 50, 2.1  # and from this degree on with the degree, up to this factor
 # Turning a search's result into a full schedule costs up to this many times what setting it up did.
 _FINISHING = 2
+# Exchanges are too slow from so many served neighbours of a served request, and so many times λ.
+_SATURATED, _SATURATED_TIMES_CHANNELS = 14, 120
+
+_Run = Callable[[Budget], Schedule]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +89,8 @@ def fit(
     order = smallest_last_order(part, everyone)
     best = insert_greedily(part, order, None, deadline)
     if len(served(best)) < len(part):
-        best = heaviest(part, best, _search(part, order, everyone, seed, effort, deadline)[0])
+        with logging_progress(None):
+            best = heaviest(part, best, _search(part, order, everyone, seed, effort, deadline)[0])
     placed = served(best)
     return Fit(members[placed], np.delete(members, placed), best.renumbered(members))
 
@@ -100,41 +113,60 @@ def _search(
     deadline: Deadline | None,
 ) -> tuple[Schedule, bool]:
     """The heaviest schedule of the searches that suit the instance, and whether all ran in full."""
-    searches: list[Callable[[], ColouringSearch | DecompositionSearch]] = []
+    set_ups: list[Callable[[], _Run]] = []
     if instance.useful_channels == 1 and 2 * int(instance.ticks.min()) > instance.resolution:
-        searches.append(partial(ColouringSearch, instance, seed, 1))  # an independent set
+        set_ups.append(lambda: ColouringSearch(instance, seed, 1).run)  # an independent set
     else:
-        searches.append(partial(DecompositionSearch, instance, seed, order, proposal))
+        set_ups.append(partial(_decomposition, instance, seed, order, proposal))
         if len(instance) >= SMALL and (slots := coarse_slot_count(instance)):
-            searches.append(partial(ColouringSearch, instance, seed, slots))
+            set_ups.append(lambda: ColouringSearch(instance, seed, slots).run)
     found: list[Schedule] = []
-    budget, complete = effort * _steps(instance) / len(searches), True
-    for set_up in searches:
-        began, search = clock.now(), set_up()
+    steps, complete = effort * step_budget(instance) / len(set_ups), True
+    for set_up in set_ups:
+        began, run = clock.now(), set_up()
         finishing = _FINISHING * (clock.now() - began)
-        share = deadline and Deadline(deadline.remaining / (len(searches) - len(found)) - finishing)
-        complete &= _run(search, budget, share)
+        share = deadline and Deadline(deadline.remaining / (len(set_ups) - len(found)) - finishing)
+        budget = Budget(steps, share)
         # Slots round demands up, so exact time may have room for more.
-        found.append(insert_greedily(instance, order, search.schedule(), deadline))
+        found.append(insert_greedily(instance, order, run(budget), deadline))
+        complete &= not budget.is_cut_short
         if len(served(found[-1])) == len(instance):
             break
     return heaviest(instance, *found), complete and not (deadline and deadline.passed)
 
 
-def _steps(instance: Instance) -> float:
+def _decomposition(instance: Instance, seed: int, order: Array, proposal: Array | None) -> _Run:
+    """Insert the requests in this order, and set up the search that suits the schedule."""
+    requests, graph = breadth_first(instance.conflicts)
+    slots, weights = slot_count(instance), instance.weights[requests]
+    sizes = slots_needed(instance.ticks[requests], instance.resolution, slots)
+    table = empty_table(graph, sizes, slots, instance.useful_channels)
+    insert(table, np.argsort(requests)[order])
+    search: ExchangeSearch | PricedCutSearch
+    if proposal is None and _is_saturated(table):
+        search = PricedCutSearch(table, weights, step_budget(instance), generator(seed))
+    else:
+        wanted = None if proposal is None else np.isin(requests, proposal)
+        search = ExchangeSearch(table, weights, wanted, generator(seed))
+
+    def run(budget: Budget) -> Schedule:
+        numbers, *rest = runs(search.run(budget))
+        in_slots = Schedule(requests[numbers], *rest, slots)
+        return in_slots.trimmed(instance.ticks, instance.resolution)
+
+    return run
+
+
+def _is_saturated(table: SlotTable) -> bool:
+    graph, selected = table.graph, table.selected
+    on_air = np.repeat(selected, np.diff(graph.indptr)) & selected[graph.indices]
+    neighbours = np.count_nonzero(on_air) / np.count_nonzero(selected)
+    return bool(neighbours >= max(_SATURATED, _SATURATED_TIMES_CHANNELS / table.channels))
+
+
+def step_budget(instance: Instance) -> float:
     """The budget at effort 1. Crowded instances are harder, and get more for each request."""
-    n = len(instance)
-    crowding = (len(instance.conflicts.indices) / n / _SPARSE) ** 2
-    return _STEPS * effective_size(n) * min(max(1, crowding), _MOST_CROWDING)
-
-
-def _run(
-    search: ColouringSearch | DecompositionSearch, budget: float, deadline: Deadline | None
-) -> bool:
-    """Search for about so many steps. False if the deadline came first."""
-    stages = search.steps()
-    while budget > 0:
-        if deadline and deadline.passed:
-            return False
-        budget -= next(stages, budget)
-    return True
+    degree = len(instance.conflicts.indices) / len(instance)
+    crowding = min(max(1, degree / _SPARSE) ** 2, _MOST_CROWDING)
+    density = min(max(1, degree / _DENSE), _MOST_DENSITY)
+    return _STEPS * effective_size(len(instance)) * crowding * density

@@ -53,11 +53,10 @@ def _sweep(k: Knapsacks, annealer: Annealer, temperature: float, random: Array) 
         if annealer.waits[a]:
             annealer.waits[a] -= 1
             continue
-        size, penalty = k.sizes[a], 0.0
-        added = 0 if k.chosen[a] else size
+        is_out, penalty = signed(not k.chosen[a]), 0.0
         for entry in range(k.indptr[a], k.indptr[a + 1]):
-            r = k.of_request[entry]
-            penalty += k.multipliers[r] * min(max(k.excess[r] + added, 0), size)
+            r, share = k.of_request[entry], signed(k.shares[entry])
+            penalty += k.multipliers[r] * min(max(k.excess[r] + is_out * share, 0), share)
         steps += 20 + signed(k.indptr[a + 1]) - signed(k.indptr[a])
         loss = k.weights[a] - penalty if k.chosen[a] else penalty - k.weights[a]
         loss /= temperature * annealer.scales[a]
@@ -70,29 +69,66 @@ def _sweep(k: Knapsacks, annealer: Annealer, temperature: float, random: Array) 
 
 
 @inlined_part
-def _round(k: Knapsacks, order: Array, e: Exchanges) -> int:
-    """Copy the selection, drop requests until it meets every constraint, and add those that fit."""
-    for a in range(len(k.sizes)):
-        e.chosen[a] = k.chosen[a]
+def _swap_in(k: Knapsacks, e: Exchanges, a: int) -> int:
+    """Add a in place of the lightest request that makes room for it, if that gains weight."""
+    broken = worst = most = 0
+    for entry in range(k.indptr[a], k.indptr[a + 1]):
+        excess = e.excess[k.of_request[entry]] + k.shares[entry]
+        broken += signed(excess > 0)
+        if excess > most:
+            worst, most = signed(k.of_request[entry]), excess
+    steps = 20 + 2 * (signed(k.indptr[a + 1]) - signed(k.indptr[a]))
+    dropped = a
+    for place in range(k.starts[worst], k.starts[worst + 1]):
+        b = signed(k.members[place])
+        if e.chosen[b] & (k.coefficients[place] >= most) & (k.weights[b] < k.weights[dropped]):
+            if not e.chosen[a]:
+                flip(k, e.chosen, e.excess, a)
+            mended = 0
+            for entry in range(k.indptr[b], k.indptr[b + 1]):
+                excess = e.excess[k.of_request[entry]]
+                mended += signed((excess > 0) & (excess <= k.shares[entry]))
+            steps += 20 + 2 * (signed(k.indptr[b + 1]) - signed(k.indptr[b]))
+            dropped = b if mended == broken else dropped
+    if e.chosen[a]:
+        flip(k, e.chosen, e.excess, dropped)
+    return steps + signed(k.starts[worst + 1]) - signed(k.starts[worst])
+
+
+@inlined_part
+def _round(k: Knapsacks, order: Array, e: Exchanges, start: Array, passes: int) -> int:
+    """Copy `start`, and drop requests until it meets every constraint.
+
+    Each pass then adds those that fit. From the second on, a request may also replace another.
+    """
     for r in range(k.counts[1]):
         e.excess[r] = k.excess[r]
+    for a in range(len(k.sizes)):
+        e.chosen[a] = k.chosen[a]
+        if e.chosen[a] != start[a]:
+            flip(k, e.chosen, e.excess, a)
     steps = 20 * len(k.sizes) + k.counts[1]
     for r in range(k.counts[1]):
         while e.excess[r] > 0:
             worst, least = 0, np.inf
             for entry in range(k.starts[r], k.starts[r + 1]):
-                a = signed(k.members[entry])
-                if e.chosen[a] and k.weights[a] / min(k.sizes[a], e.excess[r]) < least:
-                    worst, least = a, k.weights[a] / min(k.sizes[a], e.excess[r])
+                a, relief = (
+                    signed(k.members[entry]),
+                    min(signed(k.coefficients[entry]), e.excess[r]),
+                )
+                if e.chosen[a] and k.weights[a] / relief < least:
+                    worst, least = a, k.weights[a] / relief
             flip(k, e.chosen, e.excess, worst)
             steps += 4 * (signed(k.starts[r + 1]) - signed(k.starts[r]))
-    for a in order:
-        if not e.chosen[a]:
-            for entry in range(k.indptr[a], k.indptr[a + 1]):
-                if e.excess[k.of_request[entry]] + k.sizes[a] > 0:
-                    break
-            else:
-                flip(k, e.chosen, e.excess, a)
+    for number in range(passes):
+        for a in order:
+            if not e.chosen[a]:
+                for entry in range(k.indptr[a], k.indptr[a + 1]):
+                    if e.excess[k.of_request[entry]] + k.shares[entry] > 0:
+                        steps += _swap_in(k, e, a) if number else 0
+                        break
+                else:
+                    flip(k, e.chosen, e.excess, a)
     return steps
 
 
@@ -107,7 +143,7 @@ def _split(k: Knapsacks, e: Exchanges, incumbent: Array) -> tuple[int, int]:
         e.seen[a] = e.chosen[a] == incumbent[a]
         if incumbent[a] > e.chosen[a]:
             for entry in range(k.indptr[a], k.indptr[a + 1]):
-                e.excess[k.of_request[entry]] += k.sizes[a]
+                e.excess[k.of_request[entry]] += k.shares[entry]
     count, steps = 0, 4 * len(k.sizes)
     for root in range(len(k.sizes)):
         if e.seen[root]:
@@ -139,6 +175,8 @@ def anneal(
     annealer: Annealer,
     e: Exchanges,
     incumbent: Array,
+    start: Array,
+    passes: int,
     temperature: float,
     broken_share: float,
     most_steps: int,
@@ -147,18 +185,19 @@ def anneal(
     """Anneal until there are exchanges that gain weight. Returns how many, and the steps taken.
 
     The multipliers move so that a constraint is broken for about `broken_share` of the time.
+    What is rounded is `start`: the annealed selection, or at temperature 0 any other.
     """
     count = steps = 0
     fall = 1 - _MULTIPLIER_RISE * broken_share / (1 - broken_share)
     while not count and steps < most_steps:
-        for sweep in range(_SWEEPS_PER_ROUNDING):
+        for sweep in range(_SWEEPS_PER_ROUNDING if temperature else 0):
             steps += _sweep(k, annealer, temperature, random)
             if sweep % _SWEEPS_PER_UPDATE == 0:
                 for r in range(k.counts[1]):
                     updated = k.multipliers[r] * (1 + _MULTIPLIER_RISE if k.excess[r] > 0 else fall)
                     k.multipliers[r] = max(updated, _LEAST_MULTIPLIER * k.first_multipliers[r])
                 steps += k.counts[1]
-        steps += _round(k, annealer.order, e)
+        steps += _round(k, annealer.order, e, start, passes)
         count, splitting = _split(k, e, incumbent)
         steps += splitting
     return count, steps

@@ -10,8 +10,6 @@ from mwfs.compiled.random_numbers import below
 from mwfs.local_search.constraints import Knapsacks, append
 from mwfs.local_search.layout import Adjacency, signed
 
-_SEPARATION_STEPS = 5_000  # for each request of the instance, in one call
-
 
 class CliqueScratch(NamedTuple):
     """Working arrays of `separate`, with one place for each request."""
@@ -127,6 +125,7 @@ def separate(
     chosen: Array,
     additions: Array,
     s: CliqueScratch,
+    most_steps: int,
     random: Array,
 ) -> int:
     """Add a constraint for each overloaded clique that is found around one of the `additions`.
@@ -135,7 +134,7 @@ def separate(
     `chosen` must meet the constraints so far, so that none is found again. Returns the steps taken.
     """
     steps, known = 0, k.counts[0]
-    most_steps, first = _SEPARATION_STEPS * len(chosen), below(random, len(additions))
+    first = below(random, len(additions))
     for turn in range(first, first + len(additions)):
         a = additions[turn % len(additions)]
         if s.covered[a] or steps > most_steps:
@@ -150,7 +149,7 @@ def separate(
             if size:
                 size, lifting = _lift(graph, k, s, size, primary)
                 steps, chosen[a] = steps + lifting, False
-                if append(k, s.clique[:size], capacity):
+                if append(k, s.clique[:size], k.sizes, capacity):
                     for b in s.clique[:size]:
                         s.covered[b] = True
     for entry in range(k.starts[known], k.starts[k.counts[0]]):

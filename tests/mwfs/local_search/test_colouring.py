@@ -8,6 +8,7 @@ from scipy.optimize import milp
 import mwfs
 from mwfs import Instance
 from mwfs.checker import check_schedule
+from mwfs.local_search.budget import Budget
 from mwfs.local_search.colouring import ColouringSearch, coarse_slot_count
 from mwfs.local_search.search import served
 from tests.support.instances import random_instance
@@ -34,9 +35,7 @@ def test_its_schedule_is_valid_on_any_number_of_slots():
     for seed in range(100):
         instance = random_instance(seed, most=25)
         search = ColouringSearch(instance, seed, slots=1 + seed % 6)
-        for _ in zip(range(3), search.steps(), strict=False):
-            pass
-        schedule = search.schedule()
+        schedule = search.run(Budget(90_000, None))
         assert len(schedule)
         check_schedule(instance, served(schedule), schedule)
 
