@@ -2,20 +2,40 @@
 
 from mwfs import clock
 from mwfs.algorithms import algorithm
-from mwfs.guarantee import Guarantee, Origin
+from mwfs.algorithms.progress import report_progress
+from mwfs.guarantee import Guarantee, Measure, Origin
 from mwfs.local_search.search import by_weight_per_demand, heaviest, improve, served
 from mwfs.model.instance import Instance
 from mwfs.model.solution import Solution
-from mwfs.paper.bounds import mu_lambda
-from mwfs.paper.variants import general_ordering
 from mwfs.settings import Deadline, Settings
+from mwfs.thresholds.algorithms import threshold_ordering, threshold_orientation
+from mwfs.thresholds.bounds import ordering_bound
 from mwfs.timetable.insertion import insert_greedily
 
-_BOUND = Guarantee(
-    "improved_bound",
-    "improved: w(O) ≤ 4μ_λ w(F), for μ the BLIN",
-    lambda mu, channels: 4 * mu_lambda(mu, channels),
-    origin=Origin.MWFS,
+# The LPs of `threshold_orientation` cannot be cut short, and outgrow the search beyond this size.
+_MOST_FOR_LPS = 20_000
+
+
+def _affords_lps(instance: Instance) -> bool:
+    return len(instance) + len(instance.conflicts.indices) // 2 <= _MOST_FOR_LPS
+
+
+_BOUNDS = (
+    Guarantee(
+        "improved_bound",
+        "improved: the better bound of threshold_ordering, for μ the BLIN",
+        ordering_bound,
+        origin=Origin.MWFS,
+    ),
+    Guarantee(
+        "improved_orientation_bound",
+        f"improved, up to {_MOST_FOR_LPS:,} requests and conflicts: the better bound of "
+        "threshold_orientation, for μ the ILIN",
+        lambda mu, channels: min(g.bound(mu, channels) for g in threshold_orientation.guarantees),
+        Measure.ILIN,
+        Origin.MWFS,
+        _affords_lps,
+    ),
 )
 
 
@@ -57,7 +77,7 @@ def greedy(instance: Instance) -> Solution:
     return Solution(served(schedule), schedule)
 
 
-@algorithm(guarantees=[_BOUND], reads=("time_limit", "seed", "effort"))
+@algorithm(guarantees=_BOUNDS, reads=("time_limit", "seed", "effort"))
 def improved(instance: Instance, settings: Settings) -> Solution:
     """Find a feasible set of nearly the greatest weight, by local search.
 
@@ -69,7 +89,7 @@ def improved(instance: Instance, settings: Settings) -> Solution:
     instance : Instance
         All requests take part.
     effort : float, default 1
-        Scales the number of steps, and so the time. A longer search continues a shorter one.
+        Scales the number of steps, and so the time.
     seed : int, default 0
         Fixes the random choices. An instance, a seed and an effort give one schedule.
     time_limit : float, default 60
@@ -82,8 +102,10 @@ def improved(instance: Instance, settings: Settings) -> Solution:
 
     Notes
     -----
-    The weight is at least that of `general_ordering`, under any time limit, so the optimum is at
-    most 4μ_λ times it. Here μ_λ = μ + 2(1 − 1/λ), for λ channels and μ the BLIN of the ordering.
+    Under any time limit the weight is at least that of `threshold_ordering`. So the optimum is at
+    most 3.147μ_λ + 0.45 times it, and within the sharper bound of `general_ordering` too. Here
+    μ_λ = μ + 2(1 − 1/λ), for λ channels and μ the BLIN of the ordering. Up to 20,000 requests and
+    conflicts together, it also has the weight and the bounds of `threshold_orientation`.
     A complete result also has at least the weight of `greedy`.
 
     The search takes time linear in the effort and in the number of requests.
@@ -97,17 +119,22 @@ def improved(instance: Instance, settings: Settings) -> Solution:
 
     References
     ----------
-    The bound is that of P.-J. Wan, MobiHoc 2016, §5. https://doi.org/10.1145/2942358.2942378
-    The search is not in that paper. See docs/improved.md.
+    It is not in Wan's paper. See docs/improved.md, and docs/bounds.md for the bounds.
     """
     began = clock.now()
-    guaranteed, order = general_ordering(instance).schedule, by_weight_per_demand(instance)
+    guaranteed, order = threshold_ordering(instance), by_weight_per_demand(instance)
+    report_progress(guaranteed.weight)
     # As much time again is kept back, since checking the result can take that long.
     deadline = Deadline(settings.time_limit - 2 * (clock.now() - began))
     best, complete = insert_greedily(instance, order, None, deadline), True
+    report_progress(float(instance.weight_of(served(best))))
+    if len(served(best)) < len(instance):
+        floor = guaranteed.schedule
+        if _affords_lps(instance):
+            floor = heaviest(instance, floor, threshold_orientation(instance).schedule)
+        best = heaviest(instance, best, insert_greedily(instance, order, floor, deadline))
+        report_progress(float(instance.weight_of(served(best))))
     if len(served(best)) < len(instance) and not deadline.passed:
         found = improve(instance, seed=settings.seed, effort=settings.effort, deadline=deadline)
         best, complete = heaviest(instance, best, found.schedule), found.complete
-    if heaviest(instance, best, guaranteed) is guaranteed:
-        best = insert_greedily(instance, order, guaranteed, deadline)
     return Solution(served(best), best, complete=complete and not deadline.passed)

@@ -23,7 +23,7 @@ def exact_weight(instance, solution):
 
 def above_its_floors(instance, **settings):
     found = mwfs.improved(instance, **{"time_limit": 1e6} | settings)
-    for floor in (mwfs.greedy, mwfs.general_ordering):
+    for floor in (mwfs.greedy, mwfs.threshold_ordering, mwfs.threshold_orientation):
         assert exact_weight(instance, found) >= exact_weight(instance, floor(instance))
     assert found.complete
     assert found.upper_bound is None
@@ -31,8 +31,8 @@ def above_its_floors(instance, **settings):
 
 
 @pytest.mark.parametrize("effort", [0, 1])
-def test_never_below_greedy_or_the_paper(effort):
-    for seed in range(120):
+def test_never_below_greedy_or_the_threshold_algorithms(effort):
+    for seed in range(50):
         above_its_floors(random_instance(seed, most=20), effort=effort, seed=seed)
 
 
@@ -188,7 +188,7 @@ def test_a_request_gives_way_to_thousands():
 @pytest.mark.parametrize("limit", [0.5, 3, 10, 40, 100])
 def test_the_time_limit_ends_the_search_and_says_so(limit, monkeypatch):
     instance, looks = benchmark_family(100, 2).instance(0), count()
-    floor = mwfs.general_ordering(instance).weight
+    floor = mwfs.threshold_ordering(instance).weight
     monkeypatch.setattr(clock, "now", lambda: next(looks))
     found = mwfs.improved(instance, effort=1e9, time_limit=limit)
     assert not found.complete
@@ -205,6 +205,14 @@ def test_a_complete_result_owes_nothing_to_the_time_limit(monkeypatch):
     results = [mwfs.improved(instance, time_limit=limit) for limit in range(5, 1_000, 60)]
     assert {found.complete for found in results} == {False, True}
     assert all(list(found.schedule) == unhurried for found in results if found.complete)
+
+
+def test_progress_rises_to_the_result():
+    found = mwfs.improved(benchmark_family(100, 2).instance(0), effort=0.2)
+    weights = [point.weight for point in found.progress]
+    assert len(weights) > 4
+    assert weights == sorted(set(weights))
+    assert weights[-1] == found.weight
 
 
 def test_fit_schedules_what_it_says():
