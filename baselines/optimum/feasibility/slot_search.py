@@ -21,7 +21,7 @@ _SLOTS_FOR_FINE_DEMANDS = 240
 class SlotSearch:
     """The min-conflicts search of `improved`, for all requests of a subinstance.
 
-    Where there is no room, the `stress` piles up on the requests that are to blame.
+    Where there is no room, the `conflict_counts` pile up on the requests that are to blame.
     """
 
     def __init__(self, sub: Subinstance) -> None:
@@ -42,7 +42,7 @@ class SlotSearch:
         return self._table.columns
 
     @property
-    def stress(self) -> Array:
+    def conflict_counts(self) -> Array:
         return self._table.prices
 
     @property

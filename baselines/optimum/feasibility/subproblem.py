@@ -110,10 +110,10 @@ def _local_cuts(search: SlotSearch, size: int, deadline: Deadline) -> list[Const
     sub, cuts = search.sub, []
     tested = np.zeros(len(sub), bool)
     stuck = np.flatnonzero(search.missing > 0)
-    for seed in stuck[np.argsort(-search.stress[stuck], kind="stable")].tolist():
+    for seed in stuck[np.argsort(-search.conflict_counts[stuck], kind="stable")].tolist():
         if tested[seed]:
             continue
-        members = _most_stressed_around(search, seed, size)
+        members = _most_conflicts_around(search, seed, size)
         seen_before = tested[members].mean() > 0.7
         tested[members] = True
         members = members[sub.subset(members).peeled()[0]]
@@ -125,7 +125,7 @@ def _local_cuts(search: SlotSearch, size: int, deadline: Deadline) -> list[Const
     return cuts
 
 
-def _most_stressed_around(search: SlotSearch, seed: int, size: int) -> Array:
+def _most_conflicts_around(search: SlotSearch, seed: int, size: int) -> Array:
     members: list[int] = []
     frontier, seen = [(0, seed)], {seed}
     while frontier and len(members) < size:
@@ -133,5 +133,5 @@ def _most_stressed_around(search: SlotSearch, seed: int, size: int) -> Array:
         for b in search.sub.graph.neighbours(members[-1]).tolist():
             if b not in seen:
                 seen.add(b)
-                heapq.heappush(frontier, (-int(search.stress[b]), b))
+                heapq.heappush(frontier, (-int(search.conflict_counts[b]), b))
     return np.sort(members)
