@@ -15,7 +15,7 @@ from baselines.optimum.subinstance import OutOfTime, Subinstance
 from mwfs import Instance, Schedule, Settings, Solution, clock
 from mwfs.algorithms.progress import progress_reporter
 from mwfs.arrays import Array, exact_integers
-from mwfs.local_search.search import by_weight_per_demand, improve, served
+from mwfs.local_search.search import by_weight_per_demand, improve, served, step_budget
 from mwfs.model.numbers import float_above
 from mwfs.settings import Deadline
 from mwfs.timetable.insertion import insert_greedily
@@ -23,6 +23,7 @@ from mwfs.timetable.insertion import insert_greedily
 # Seconds for each request: about what `improved` takes, and the least that the heuristics need.
 _IMPROVING, _FALLING_BACK = 1e-3, 1.5e-4
 _FALLING_BACK_PER_CONFLICT = 4e-6
+_SECONDS_PER_STEP = 1e-9  # of `improved`, which takes more of them on a dense instance
 # What these take, at most, in runs of `general_ordering`. Neither can be cut short.
 _ORIENTATION_STEPS, _GREEDY_STEPS = 12, 3
 _GRACE = 0.5  # seconds that they may run past the limit
@@ -80,10 +81,14 @@ def exact(instance: Instance, settings: Settings) -> Solution:
     return benders.solution()
 
 
+def _improving_seconds(instance: Instance) -> float:
+    return max(_IMPROVING * len(instance), _SECONDS_PER_STEP * step_budget(instance))
+
+
 def _reserve(instance: Instance, limit: float) -> float:
     """Seconds before the limit at which the heuristics run, if they have not run by then."""
     n, pairs = len(instance), len(instance.conflicts.indices) // 2
-    improving = 0.3 + 2 * _IMPROVING * n
+    improving = 0.3 + 2 * _improving_seconds(instance)
     ample = improving if improving <= limit / 2 else limit / 10
     return min(limit / 2, max(ample, _FALLING_BACK * n + _FALLING_BACK_PER_CONFLICT * pairs))
 
@@ -286,7 +291,7 @@ class _Benders:
             master.tighten(Deadline(limit.remaining / 5))
         if self._proven or _GREEDY_STEPS * step > latest.remaining:
             return
-        items, improving = master.open_requests(), _IMPROVING * len(instance)
+        items, improving = master.open_requests(), _improving_seconds(instance)
         is_nearly_all = len(items) > _NEARLY_ALL * len(instance)
         seconds = max(0.9 * limit.remaining, _GREEDY_STEPS * step, _GRACE / 10)
         self._has_start |= is_nearly_all
