@@ -78,6 +78,22 @@ class ConstraintMatrix:
         """Each row's sum over the chosen items."""
         return self.totals(self.sizes * chosen[self.members])
 
+    def exclusions(self, longest: int) -> "ConstraintMatrix":
+        """Rows that these imply for whole items, but not for an LP: no two members fit together.
+
+        Each has one entry of a row of at most `longest`, and those above half the limit that
+        exclude it.
+        """
+        rows = self.kept(self.lengths <= longest)
+        owners, counts = rows.owners, rows.lengths[rows.owners]
+        first = np.arange(len(owners)).repeat(counts)
+        other = np.arange(len(first)) + (rows.indptr[owners] - counts.cumsum() + counts)[first]
+        sizes, limits = rows.sizes[other], rows.limits[owners[first]]
+        inside = (first == other) | (2 * sizes > limits) & (sizes + rows.sizes[first] > limits)
+        indptr = np.searchsorted(first[inside], np.arange(len(owners) + 1))
+        found = self.at_most_one(indptr, rows.members[other[inside]])
+        return found.kept(found.lengths > 1)
+
     def by_item(self, count: int) -> tuple[Array, Array, Array]:
         """The transpose: where each item's entries start, and their rows and sizes."""
         order = np.argsort(self.members, kind="stable")

@@ -285,7 +285,7 @@ class _Benders:
         self._offer(floor.schedule)
         step = floor.seconds if len(instance) > _SMALL else 0.0
         # On a saturated instance the local search gains from every moment.
-        if _ORIENTATION_STEPS * step <= latest.remaining / (20 if master.is_saturated else 1):
+        if _ORIENTATION_STEPS * step <= latest.remaining / (50 if master.is_saturated else 1):
             self._offer(mwfs.general_orientation(instance).schedule)
         if not self._proven and not master.is_within_reach(limit):
             master.tighten(Deadline(limit.remaining / 5))
@@ -296,7 +296,7 @@ class _Benders:
         seconds = max(0.9 * limit.remaining, _GREEDY_STEPS * step, _GRACE / 10)
         self._has_start |= is_nearly_all
         if master.is_saturated and 2 * improving > seconds:
-            self._search_long(seconds)
+            self._search_long(max(seconds, 0.98 * limit.remaining))
         elif is_nearly_all or improving <= seconds:
             self._offer(mwfs.improved(instance, time_limit=seconds).schedule)
         elif len(items) > _LARGE_SHARE * len(instance):

@@ -44,6 +44,7 @@ _WEAK_LP = 1.05  # bound over weight, from which a graph is better searched with
 # A solver is not started on a component that it could hardly load in the time left.
 _SECONDS_PER_ENTRY, _SECONDS_PER_ENTRY_FOR_A_BOUND = 2e-5, 2e-4
 _NEARLY_OVERLOADED = 0.93  # the LP does not need such cliques, but a solver's cuts gain from them
+_SHORT_ROW = 12  # members
 _PROMISING = 1.35  # times as many requests as the LP takes
 
 
@@ -273,14 +274,18 @@ class MasterProblem:
             appeal = surplus / np.maximum(kept.instance.demands, 1e-9)
             return separated_cliques(kept, taken, appeal, _NEARLY_OVERLOADED, random, deadline)
 
-        weights = self._weights[kept.requests]
-        relaxation = relax(weights, self._cliques, deadline, cliques)
+        at_nodes = self._cliques.coarsened(INT64_PRECISION)
+        implied = at_nodes.kept(at_nodes.limits > 1).exclusions(_SHORT_ROW)
+        given = ConstraintMatrix.stacked([implied, self._cliques])
+        relaxation = relax(self._weights[kept.requests], given, deadline, cliques)
         self._use(ConstraintMatrix.stacked([self._cliques, relaxation.added]))
         self.chosen[self._listed.members] = False
         self._surplus = np.zeros(len(self._weights))
         self._surplus[kept.requests] = relaxation.surplus
         # Blocks would be too wide to solve, so they get no time.
-        problem = (self._weights, self._listed, relaxation.multipliers, self._labels)
+        implied = replace(implied, members=kept.requests[implied.members])
+        rows = ConstraintMatrix.stacked([implied, self._listed])
+        problem = (self._weights, rows, relaxation.multipliers, self._labels)
         shares, items = lagrangian_bound(*problem, Deadline(0)), self.open_requests()
         self._bounds.record_shares(items, shares[items], Method.LAGRANGIAN)
 

@@ -45,6 +45,18 @@ def test_each_method_finds_the_optimum(method):
         assert answer.bound == weights[answer.chosen].sum() == optimum(weights, constraints)
 
 
+def test_exclusions_lose_no_set():
+    found = 0
+    for _, constraints in problems(60):
+        implied = constraints.exclusions(ITEMS)
+        sets = SETS[
+            (constraints.program(ITEMS).matrix @ SETS.T <= constraints.limits[:, None]).all(0)
+        ]
+        assert (implied.program(ITEMS).matrix @ sets.T <= 1).all()
+        found += len(implied)
+    assert found > 100
+
+
 def test_dominance_keeps_the_optimum():
     dropped = 0
     for weights, constraints in problems(200):

@@ -14,6 +14,7 @@ from baselines.integer_programs.cpsat_backend import solve_with_cpsat
 from baselines.optimum import solver
 from baselines.optimum.bounds.clique_separation import separated_cliques
 from baselines.optimum.constraints import ConstraintMatrix
+from baselines.optimum.master import problem
 from baselines.optimum.master.problem import MasterProblem
 from baselines.optimum.subinstance import Subinstance
 from experiments.instances.family import benchmark_family
@@ -40,14 +41,17 @@ def test_separated_cliques_are_maximal_and_overloaded():
     assert {frozenset(found.members[found.entries(row)]) for row in range(len(found))} <= cliques
 
 
-def test_the_bound_is_close_to_the_lp_of_all_cliques_and_trusts_no_solver():
+def test_the_bound_is_close_to_the_lp_of_all_cliques_and_trusts_no_solver(monkeypatch):
     instance = replace(saturated_family("saturated mixed"), requests=300).instance(100)
     cliques, nodes = maximal_cliques(instance), np.unique(instance.endpoints)
     matrix = [np.isin(range(300), clique) * instance.demands / 4 for clique in cliques]
     matrix += [(instance.endpoints == node).any(axis=1) * instance.demands for node in nodes]
     optimum = -linprog(-instance.weights, matrix, np.ones(len(matrix)), bounds=(0, 1)).fun
-    master = master_of(instance)
+    master, tighter = master_of(instance), master_of(instance)
     assert master.is_saturated
+    tighter.separate(Deadline(600))
+    assert mwfs.greedy(instance).weight < tighter.bound < 0.99 * optimum
+    monkeypatch.setattr(problem, "_SHORT_ROW", 0)
     master.separate(Deadline(600))
     assert int(optimum) <= master.bound <= 1.005 * optimum
     assert len(master.certificate(1).constraints) < len(cliques) / 4
