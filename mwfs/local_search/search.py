@@ -114,11 +114,16 @@ def _search(
 ) -> tuple[Schedule, bool]:
     """The heaviest schedule of the searches that suit the instance, and whether all ran in full."""
     set_ups: list[Callable[[], _Run]] = []
-    if instance.useful_channels == 1 and 2 * int(instance.ticks.min()) > instance.resolution:
-        set_ups.append(lambda: ColouringSearch(instance, seed, 1).run)  # an independent set
+    slots = coarse_slot_count(instance) if len(instance) >= SMALL else None
+    is_heavy = 2 * int(instance.ticks.min()) > instance.resolution
+    if (is_heavy and instance.useful_channels == 1) or (
+        slots and instance.resolution == 1 and _mean_degree(instance) > _DENSE
+    ):
+        # An independent set, or whole demands in a dense graph, where exchanges gain less.
+        set_ups.append(lambda: ColouringSearch(instance, seed, 1).run)
     else:
         set_ups.append(partial(_decomposition, instance, seed, order, proposal))
-        if len(instance) >= SMALL and (slots := coarse_slot_count(instance)):
+        if slots:
             set_ups.append(lambda: ColouringSearch(instance, seed, slots).run)
     found: list[Schedule] = []
     steps, complete = effort * step_budget(instance) / len(set_ups), True
@@ -164,9 +169,13 @@ def _is_saturated(table: SlotTable) -> bool:
     return bool(neighbours >= max(_SATURATED, _SATURATED_TIMES_CHANNELS / table.channels))
 
 
+def _mean_degree(instance: Instance) -> float:
+    return len(instance.conflicts.indices) / len(instance)
+
+
 def step_budget(instance: Instance) -> float:
     """The budget at effort 1. Crowded instances are harder, and get more for each request."""
-    degree = len(instance.conflicts.indices) / len(instance)
+    degree = _mean_degree(instance)
     crowding = min(max(1, degree / _SPARSE) ** 2, _MOST_CROWDING)
     density = min(max(1, degree / _DENSE), _MOST_DENSITY)
     return _STEPS * effective_size(len(instance)) * crowding * density
