@@ -1,17 +1,18 @@
 """The second proof
 
-Each instance is solved by `exact`, and each proven optimum is then given to `confirm` with the same
-time limit. The cost is the second proof's CPU time over the first's, for each optimum; one that is
-not confirmed counts with the time that it used. The first rows draw instances as the parts of the
-published study do, with its limit of 30 s and the optima of all, light and heavy requests. The
-weights of 17 digits are square roots of the usual ones, on 60 and 100 requests. The crowded suite
-has seed 0, all requests, and a limit of 10 s.
+Each optimum that `exact` proves is given to `confirm` with the same time limit. The cost is the
+second proof's CPU time over the first's. Seeds start at 100.
+
+The first row draws instances as the published study does, with its limit of 30 s and the optima of
+all, light and heavy requests. Weights of 17 digits are square roots of the usual ones. The crowded
+suite has a limit of 10 s.
 """
 
 import statistics
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -25,7 +26,7 @@ from experiments.instances.family import Family, benchmark_family
 from mwfs import Instance, Scope
 
 _STUDY_SECONDS, _CROWDED_SECONDS = 30, 10
-_CROWDED_CHANNELS = (1, 2)
+_SEED = 100
 _MODELS = (
     interference.Unidirectional(1.5, None),
     interference.Bidirectional(1.5, None),
@@ -44,20 +45,15 @@ class _Trial:
 def measure(quick: bool) -> Iterator[Measurement]:
     mwfs.compiled.always_compile()
     list(_trials(_drawn([_family(60, 3, density=4)], 1), _STUDY_SECONDS))
-    study: list[_Trial] = []
-    for name, instances in _parts(quick):
-        trials = list(_trials(instances, _STUDY_SECONDS))
-        study += trials
-        yield Measurement(name, _summary(trials))
-    yield Measurement("All of these", _summary(study))
+    study = list(_trials(_as_in_the_study(quick), _STUDY_SECONDS))
+    yield Measurement("Instances like the study's", _summary(study))
     if not quick:
         drawn = _drawn([_family(100, 1), _family(100, 3), _family(60, 3, density=4)], 2)
         long = (replace(each, weights=np.sqrt(each.weights)) for each in drawn)
         yield Measurement("Weights of 17 digits", _summary(list(_trials(long, _STUDY_SECONDS))))
-        for channels in _CROWDED_CHANNELS:
-            families = [suites.crowded_family(kind, channels) for kind in suites.KINDS]
-            trials = list(_trials((each.instance(0) for each in families), _CROWDED_SECONDS))
-            yield Measurement(f"The crowded suite, λ = {channels}", _summary(trials))
+        cases = product(suites.KINDS, suites.CHANNELS)
+        crowded = (suites.crowded_family(*case).instance(_SEED) for case in cases)
+        yield Measurement("The crowded suite", _summary(list(_trials(crowded, _CROWDED_SECONDS))))
 
 
 def _family(requests: int, channels: int, density: float = 1, demands: str = "mixed") -> Family:
@@ -65,27 +61,27 @@ def _family(requests: int, channels: int, density: float = 1, demands: str = "mi
     return replace(family, interference=interference.Bidirectional(1.5, None))
 
 
-def _parts(quick: bool) -> Iterator[tuple[str, Iterator[Instance]]]:
-    """The study's sweeps, with a tenth of its seeds, or a fifteenth for the largest instances."""
+def _as_in_the_study(quick: bool) -> Iterator[Instance]:
     if quick:
-        yield "20 requests", _drawn([_family(20, 1), _family(20, 3)], 2)
+        yield from _drawn([_family(20, 1), _family(20, 3)], 2)
         return
-    yield "1 to 8 channels", _drawn([_family(100, channels) for channels in range(1, 9)], 6)
-    models = [replace(_family(100, 3), interference=model) for model in _MODELS]
-    yield "Four interference models", _drawn(models, 6)
     kinds = ("light", "heavy", "mixed", "unit")
-    demands = [_family(100, channels, demands=kind) for kind in kinds for channels in (1, 3)]
-    yield "Four kinds of demand", _drawn(demands, 6)
-    yield "Density 1 to 8", _drawn([_family(60, 3, density) for density in (1, 2, 4, 8)], 6)
-    sizes = [_family(requests, 3) for requests in (20, 50, 100, 200, 500, 1000)]
-    yield "20 to 1,000 requests", _drawn(sizes, 2)
+    families = [
+        *(_family(100, channels) for channels in range(1, 9)),
+        *(replace(_family(100, 3), interference=model) for model in _MODELS),
+        *(_family(100, channels, demands=kind) for kind in kinds for channels in (1, 3)),
+        *(_family(60, 3, density) for density in (1, 2, 4, 8)),
+        *(_family(requests, 3) for requests in (20, 50, 200, 500, 1000)),
+    ]
+    yield from _drawn(families, 2)
     if real_networks.DATA.is_dir():
-        real = (real_networks.real_instance(n, c) for n in real_networks.FOLDERS for c in (1, 3))
-        yield " and ".join(real_networks.FOLDERS), _with_classes(real)
+        yield from _with_classes(real_networks.real_instance(n, 3) for n in real_networks.FOLDERS)
 
 
 def _drawn(families: Sequence[Family], seeds: int) -> Iterator[Instance]:
-    return _with_classes(family.instance(seed) for family in families for seed in range(seeds))
+    return _with_classes(
+        family.instance(seed) for family in families for seed in range(_SEED, _SEED + seeds)
+    )
 
 
 def _with_classes(instances: Iterable[Instance]) -> Iterator[Instance]:
@@ -113,9 +109,8 @@ def _summary(trials: Sequence[_Trial]) -> str:
     outcomes = [trial.outcome for trial in proven]
     confirmed, costs = outcomes.count(Outcome.CONFIRMED), [t.second / t.first for t in proven]
     return (
-        f"{confirmed} of {len(proven)} proven optima confirmed ({confirmed / len(proven):.1%}), "
+        f"{confirmed} of {len(proven)} optima confirmed, "
         f"{outcomes.count(Outcome.CONTRADICTED)} contradicted"
         + (f", {len(trials) - len(proven)} more not proven" if len(proven) < len(trials) else "")
-        + f"; cost {statistics.median(costs):.1f}× at the median, {max(costs):.0f}× at worst; "
-        f"{sum(t.second for t in proven):.1f} s against {sum(t.first for t in proven):.1f} s in all"
+        + f"; cost {statistics.median(costs):.1f}× at the median, {max(costs):.0f}× at worst"
     )
