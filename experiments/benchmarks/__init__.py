@@ -15,6 +15,8 @@ TOPICS = {
     "exact": "solvers",
     "confirmation": "solvers",
     "improved": "solvers",
+    "improved_saturated": "solvers",
+    "timetable": "speed",
     "scale": "speed",
     "thresholds": "speed",
     "startup": "speed",
