@@ -142,7 +142,14 @@ class _Benders:
         master.separate(Deadline(_SHARE_FOR_A_BOUND * limit.remaining))
         master.learn(self._selected)
         self._report(self._weight)
-        master.tighten_by_cuts(self._threads, Deadline(_SHARE_FOR_A_BOUND * limit.remaining))
+        # The cuts must leave `improved` the time to finish, if it could.
+        seconds, improving = (
+            _SHARE_FOR_A_BOUND * limit.remaining,
+            _improving_seconds(self._instance),
+        )
+        if improving <= limit.remaining:
+            seconds = min(seconds, limit.remaining - 1.4 * improving)
+        master.tighten_by_cuts(self._threads, Deadline(seconds))
         if len(self._instance) > _SMALL and master.weight < master.bound:
             self._find_start()
 
@@ -293,10 +300,11 @@ class _Benders:
             return
         items, improving = master.open_requests(), _improving_seconds(instance)
         is_nearly_all = len(items) > _NEARLY_ALL * len(instance)
-        seconds = max(0.9 * limit.remaining, _GREEDY_STEPS * step, _GRACE / 10)
+        share = 0.98 if master.is_saturated else 0.9
+        seconds = max(share * limit.remaining, _GREEDY_STEPS * step, _GRACE / 10)
         self._has_start |= is_nearly_all
-        if master.is_saturated and 2 * improving > seconds:
-            self._search_long(max(seconds, 0.98 * limit.remaining))
+        if master.is_saturated and improving > limit.remaining:
+            self._search_long(seconds)
         elif is_nearly_all or improving <= seconds:
             self._offer(mwfs.improved(instance, time_limit=seconds).schedule)
         elif len(items) > _LARGE_SHARE * len(instance):

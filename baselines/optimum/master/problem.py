@@ -45,7 +45,7 @@ _WEAK_LP = 1.05  # bound over weight, from which a graph is better searched with
 _SECONDS_PER_ENTRY, _SECONDS_PER_ENTRY_FOR_A_BOUND = 2e-5, 2e-4
 _NEARLY_OVERLOADED = 0.93  # the LP does not need such cliques, but a solver's cuts gain from them
 _SHORT_ROW = 12  # members
-_PROMISING = 1.35  # times as many requests as the LP takes
+_PROMISING = 1.5  # times as many requests as the LP takes
 
 
 class _Stage(IntEnum):
