@@ -20,7 +20,7 @@ _PASSES = 2
 _HOT, _COLD = 0.25, 0.06
 # The share of the time that a constraint is broken, at the start of a cycle and at its end.
 _BROKEN_HOT, _BROKEN_COLD = 0.35, 0.12
-_FIRST_EVICTION_LIMIT, _LIMIT_GROWTH, _MOST_EVICTIONS = 12, 1.1, 250  # from cycle to cycle
+_FIRST_EVICTION_LIMIT, _LIMIT_GROWTH, _MOST_EVICTIONS = 30, 1.1, 250  # from cycle to cycle
 _LIMIT_FOR_A_PROPOSAL = 60
 # A no-good may exclude a set that would fit with a higher limit, so constraints do not last.
 _CYCLES_PER_RESTART = 4
@@ -78,6 +78,6 @@ class ExchangeSearch:
             done, steps = exchange(*state, count, eviction_limit, self._random, STEPS_PER_CALL)
             budget.spend(steps)
             if done:
-                report_progress(knapsacks.weights @ t.selected)
+                report_progress(float(knapsacks.weights @ t.selected))
                 break
         return budget.spent - before

@@ -27,10 +27,12 @@ from mwfs.settings import Deadline
 from mwfs.timetable.insertion import insert_greedily
 
 # For each request at effort 1, up to a mean degree of `_SPARSE`.
-_STEPS = 220_000
+_STEPS = 200_000
 _SPARSE = 14
 _MOST_CROWDING = 3.5  # the budget grows with the square of the degree, up to this factor
-_DENSE, _MOST_DENSITY = 50, 2.1  # and from this degree on with the degree, up to this factor
+_DENSE, _MOST_DENSITY = 50, 2.5  # and from this degree on with the degree, up to this factor
+# A graph of more entries leaves the cache, and a step then takes longer.
+_CACHED, _MOST_DENSITY_UNCACHED = 1_000_000, 1.6
 # Turning a search's result into a full schedule costs up to this many times what setting it up did.
 _FINISHING = 2
 # Exchanges are too slow from so many served neighbours of a served request, and so many times λ.
@@ -115,8 +117,7 @@ def _search(
     """The heaviest schedule of the searches that suit the instance, and whether all ran in full."""
     set_ups: list[Callable[[], _Run]] = []
     slots = coarse_slot_count(instance) if len(instance) >= SMALL else None
-    is_heavy = 2 * int(instance.ticks.min()) > instance.resolution
-    if (is_heavy and instance.useful_channels == 1) or (
+    if (_is_heavy(instance) and instance.useful_channels == 1) or (
         slots and instance.resolution == 1 and _mean_degree(instance) > _DENSE
     ):
         # An independent set, or whole demands in a dense graph, where exchanges gain less.
@@ -155,8 +156,8 @@ def _decomposition(instance: Instance, seed: int, order: Array, proposal: Array 
         search = ExchangeSearch(table, weights, wanted, generator(seed))
 
     def run(budget: Budget) -> Schedule:
-        numbers, *rest = runs(search.run(budget))
-        in_slots = Schedule(requests[numbers], *rest, slots)
+        numbers, channels, starts, ends = runs(search.run(budget))
+        in_slots = Schedule(requests[numbers], channels, starts, ends, slots)
         return in_slots.trimmed(instance.ticks, instance.resolution)
 
     return run
@@ -169,6 +170,10 @@ def _is_saturated(table: SlotTable) -> bool:
     return bool(neighbours >= max(_SATURATED, _SATURATED_TIMES_CHANNELS / table.channels))
 
 
+def _is_heavy(instance: Instance) -> bool:
+    return 2 * int(instance.ticks.min()) > instance.resolution
+
+
 def _mean_degree(instance: Instance) -> float:
     return len(instance.conflicts.indices) / len(instance)
 
@@ -177,5 +182,8 @@ def step_budget(instance: Instance) -> float:
     """The budget at effort 1. Crowded instances are harder, and get more for each request."""
     degree = _mean_degree(instance)
     crowding = min(max(1, degree / _SPARSE) ** 2, _MOST_CROWDING)
-    density = min(max(1, degree / _DENSE), _MOST_DENSITY)
+    # Cliques say little about heavy requests on several channels, so these are hard sooner.
+    dense = _SPARSE if _is_heavy(instance) and instance.useful_channels > 1 else _DENSE
+    most = _MOST_DENSITY if len(instance.conflicts.indices) < _CACHED else _MOST_DENSITY_UNCACHED
+    density = min(max(1, degree / dense), most)
     return _STEPS * effective_size(len(instance)) * crowding * density

@@ -81,7 +81,8 @@ def _crowded(quick: bool) -> Iterator[Measurement]:
     instances = [crowded_family(*case).instance(seed) for seed, case in enumerate(cases, _SEED)]
     runs = {effort: [_timed(instance, effort) for instance in instances] for effort in _EFFORTS}
     weights = {effort: np.array([run.weight for run in runs[effort]]) for effort in runs}
-    best = np.max([[_optimum(each, 1)[0] for each in instances], *weights.values()], axis=0)
+    lower = np.array([_optimum(each, 1)[0] for each in instances])
+    best = np.max([lower, *weights.values()], axis=0)
     for effort in _EFFORTS[:2]:
         yield Measurement(
             f"Crowded suite, effort {effort}",
