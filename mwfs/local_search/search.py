@@ -30,7 +30,7 @@ from mwfs.timetable.insertion import insert_greedily
 _STEPS = 200_000
 _SPARSE = 14
 _MOST_CROWDING = 3.5  # the budget grows with the square of the degree, up to this factor
-_DENSE, _MOST_DENSITY = 50, 2.5  # and from this degree on with the degree, up to this factor
+_DENSE, _MOST_DENSITY = 50, 2.25  # and from this degree on with the degree, up to this factor
 # A graph of more entries leaves the cache, and a step then takes longer.
 _CACHED, _MOST_DENSITY_UNCACHED = 1_000_000, 1.6
 # Turning a search's result into a full schedule costs up to this many times what setting it up did.
