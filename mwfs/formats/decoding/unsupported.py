@@ -116,7 +116,8 @@ def _is_lgl(text: str) -> bool:
     if not _LGL.fullmatch("\n".join(text.split("\n")[:100]) + "\n"):
         return False
     marked, listed = (re.findall(rf"^{mark}([^#\s]+)", text, re.M) for mark in ("# ", ""))
-    return all(map(str.isdecimal, marked)) or not any(re.fullmatch(_NUMBER, u) for u in listed)
+    is_numbered = all(map(str.isdecimal, marked))
+    return bool(listed) and (is_numbered or not any(re.fullmatch(_NUMBER, u) for u in listed))
 
 
 def _is_inet(text: str) -> bool:
