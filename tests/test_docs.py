@@ -14,9 +14,11 @@ from pathlib import Path
 import pytest
 
 from experiments.cli import COMMANDS, main
+from experiments.reports.figures import style
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+NEED_WORKERS = ("heuristics.md", "python.md", "sweeps.md")
 BLOCK = re.compile(r"^(?:<!-- ([^\n]*?) -->\n)?```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -39,7 +41,11 @@ def exit_code(line):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
 )
-def test_what_a_page_shows_runs(page, tmp_path, monkeypatch):
+def test_what_a_page_shows_runs(page, tmp_path, monkeypatch, request):
+    # Other tests look at the images and at the workers, which take most of an example's time.
+    monkeypatch.setattr(style, "render", lambda *_: b"")
+    if page.name not in NEED_WORKERS:
+        request.getfixturevalue("no_workers")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     names = {"__name__": "__main__"}

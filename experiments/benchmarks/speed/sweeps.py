@@ -28,7 +28,7 @@ def measure(quick: bool) -> Iterator[Measurement]:
 def _solver_bound(folder: Path, quick: bool) -> Iterator[Measurement]:
     sweep = ["interference=uniform", "channels=3", "time_limit=600", "effort=5"]
     sweep += ["algorithms=[improved,exact]"]
-    sweep += ["requests=8", "seeds=2", "figures=false"] if quick else ["requests=1000", "seeds=40"]
+    sweep += ["requests=4", "seeds=1", "figures=false"] if quick else ["requests=1000", "seeds=40"]
     if not quick:
         run_mwfs(folder, "run", *sweep, "seeds=1", "figures=false", "output=compiling")
     one = run_mwfs(folder, "run", *sweep, "workers=1", "output=one").seconds
@@ -48,7 +48,7 @@ def _solver_bound(folder: Path, quick: bool) -> Iterator[Measurement]:
 
 def _long(folder: Path, quick: bool) -> Iterator[Measurement]:
     keys = ["workers=2", *["figures=false"] * quick]
-    sizes = (20, 200) if quick else (3_000, 30_000)
+    sizes = (20, 40) if quick else (3_000, 30_000)
     short, long = (
         run_mwfs(folder, "run", *long_sweep(folder, n), *keys, f"output={n}") for n in sizes
     )

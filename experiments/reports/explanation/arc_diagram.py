@@ -73,7 +73,8 @@ def arc_diagram(facts: Explanation) -> Figure:
     axes.text(0.03, above + _HEADER - 0.04, title, va="top")
     handles = [Line2D([], [], label=name, **look) for look, name in _ARCS.values()]
     handles += [Line2D([], [], label="chosen", **_CHOSEN)]
-    handles += [Line2D([], [], label=f"in the {facts.best_name}", **_BEST | {"ms": 7})]
+    handles += [Line2D([], [], label=f"in the {facts.best_name}", **_BEST)]
+    handles[-1].set_markersize(7)
     corner = {"bbox_to_anchor": (0, above + 0.04), "bbox_transform": axes.transData}
     axes.legend(handles=handles, loc="lower left", ncols=2, **corner)
     return figure

@@ -74,6 +74,7 @@ def violated(header, _):
     ],
     ids=["weight", "time", "channel", "bound", "demand", "position", "verdict"],
 )
+@pytest.mark.usefixtures("no_workers")
 def test_a_tampered_record_is_caught_though_the_tables_agree(
     study, in_process, subject, edit, named
 ):
@@ -97,6 +98,7 @@ def test_a_tampered_record_is_caught_though_the_tables_agree(
     assert not any(line.startswith(tuple(others)) for line in lines)
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_an_optimum_forged_throughout_needs_the_second_proof(study, in_process):
     """The optimum is replaced by a lighter schedule that claims to be optimal."""
     row, lighter = target(study), {}
@@ -118,6 +120,7 @@ def test_an_optimum_forged_throughout_needs_the_second_proof(study, in_process):
     assert f"{row['row']} (general_ordering): the second proof contradicts" in printed
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_an_edited_cell_is_named_in_tables_of_any_layout(study, in_process):
     in_process("report", study, "--no-figures", "--columns=channels", "--digits=2", "--bold")
     row = tampering.cell(study / "results.csv", "ratio_upper")
@@ -131,6 +134,7 @@ def test_an_edited_cell_is_named_in_tables_of_any_layout(study, in_process):
 
 
 @pytest.mark.parametrize("stored", sorted((ROOT / "tests/stored").iterdir()), ids=lambda p: p.name)
+@pytest.mark.usefixtures("no_workers")
 def test_a_study_of_any_release_is_checked_and_packed(stored, tmp_path, in_process):
     shutil.copytree(stored, tmp_path / "old")
     assert "schedules and weights" in in_process("check", "old").stdout

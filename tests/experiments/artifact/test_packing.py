@@ -56,6 +56,7 @@ def test_the_archive_is_anonymous_and_the_same_each_time(author, tmp_path, in_pr
     assert b"\nnumpy==" in files["requirements.txt"]
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_unpacked_it_is_checked_and_resumed(author, artifact, in_process):
     assert run_check(artifact).returncode == 0
     in_process("check", artifact)

@@ -8,6 +8,8 @@ from experiments.store.loading import open_study
 from mwfs.formats import read_instance
 from tests.support.sweeps import SMALL, write_plugin
 
+pytestmark = pytest.mark.usefixtures("no_workers")
+
 FILES = "results.parquet results.csv ratios.csv ratios.md ratios.tex claims.csv report.html"
 
 
@@ -100,7 +102,7 @@ def test_a_users_generator_is_swept_and_its_failure_costs_its_rows(tmp_path, in_
         ("requests=20,40", "add -m"),
         ("algorithms=greedy,exact", "algorithms=[greedy,exact]"),
         ("algorithms=[exakt]", "Did you mean exact?"),
-        ("demands=medium", "Choose from heavy, light, mixed, unit"),
+        ("demands=medium", "Choose from heavy, light, mixed, own, unit"),
         ("network.density=-1", "network.density"),
         ("network.nodes=x.csv", "network=file"),
         ("network=file network.nodes=absent.csv", "absent.csv"),

@@ -161,7 +161,8 @@ def run_but_not_hashed(call, names):
     hashed = {(str(node.scope.module.file), b) for node in reached for b in node.statement.binds}
     ours = tuple(str(ROOT / package) for package in ("mwfs", "baselines", "experiments"))
     run = {(code.co_filename, code.co_qualname.split(".")[0]) for code in called}
-    run = {(f, n) for f, n in run if f.startswith(ours) and n not in ("Settings", "<lambda>")}
+    apart = ("Settings", "<lambda>", "_ToStandardError")  # the last only prints notices
+    run = {(f, n) for f, n in run if f.startswith(ours) and n not in apart}
     assert len(run) > 10
     return run - hashed
 

@@ -49,7 +49,10 @@ def stand_in(stored, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(evaluation, "_run", run)
     monkeypatch.setattr(evaluation, "_check", lambda *_: 0)
-    monkeypatch.setattr(document, "load_study", lambda *_: results)
+    # The progress figure reads the folder, which has only the sweep's own rows.
+    monkeypatch.setattr(
+        document, "load_study", lambda first, *_: own if "saturated" in first.name else results
+    )
     monkeypatch.setattr(style, "render", lambda figure, suffix: b"")
 
 

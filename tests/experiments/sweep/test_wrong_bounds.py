@@ -16,6 +16,8 @@ from mwfs import Instance, Settings, formats
 from tests.support.cases import ring
 from tests.support.sweeps import SMALL
 
+pytestmark = pytest.mark.usefixtures("no_workers")
+
 SWEEP = ("run", *SMALL, "seeds=2", "algorithms=[light_ordering,general_ordering,exact]")
 
 
