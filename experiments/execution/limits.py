@@ -46,10 +46,12 @@ class CurrentCall:
     def __init__(self, descriptor: int) -> None:
         self._descriptor, self._calls = descriptor, 0
 
-    def begin(self, subject: Any) -> None:
+    def begin(self, subject: Any) -> int:
+        """Return the call's number."""
         self._calls += 1
         number = self._calls.to_bytes(_NUMBER_BYTES)
         os.pwrite(self._descriptor, number + pickle.dumps(subject), 0)
+        return self._calls
 
     def end(self) -> None:
         os.pwrite(self._descriptor, bytes(_NUMBER_BYTES), 0)
@@ -91,14 +93,15 @@ def limited() -> Iterator[None]:
         yield
         return
     _worker.streams.mend()
-    _worker.send(Started(timed=True))
+    # Its end needs no message, which would wake the supervisor just before the result does.
+    _worker.send(Started(_worker.current.begin(None)))
     _worker.is_limited = True
     try:
         with restoring_settings():
             yield
     finally:
         _worker.is_limited = False
-    _worker.send(Started(timed=False))
+        _worker.current.end()
 
 
 def improvement_keeper() -> Callable[[object], None] | None:

@@ -8,7 +8,7 @@ from typing import Any
 class Started:
     """An algorithm begins, and the limits count; or the work after it does."""
 
-    timed: bool
+    number: int  # of the marked part, or 0 for the stretch after one
 
 
 @dataclass(frozen=True)

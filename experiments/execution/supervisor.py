@@ -152,7 +152,7 @@ class Supervisor:
                 self._forward_output()
             message = self._connection.recv() if self._connection.fileno() in ready else None
             if message is None and (number := self._current.number()) != watched:
-                watched, message = number, Started(timed=bool(number))
+                message = Started(number)
             now = time.monotonic()
             match message:
                 case Done():
@@ -164,8 +164,8 @@ class Supervisor:
                 case Improvement(seconds, weight):
                     best = BestSoFar(message, best.log if best else ProgressLog())
                     best.log.add(seconds, weight)
-                case Started(timed):
-                    best = None
+                case Started(number):
+                    best, watched, timed = None, number, bool(number)
                     began, current = now, limits if timed else unmarked
                     baseline = self._process.memory() if timed and not compiling_since else 0
                     compiled_for, compiling_since = 0.0, compiling_since and now
