@@ -53,6 +53,9 @@ def in_process(tmp_path, monkeypatch, capsys):
     from experiments.cli import main
 
     monkeypatch.chdir(tmp_path)
+    # `check --plugin` turns these on for the rest of its process.
+    monkeypatch.setattr(sys, "dont_write_bytecode", sys.dont_write_bytecode)
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", os.environ.get("PYTHONDONTWRITEBYTECODE", ""))
 
     def run(*arguments, code=0):
         try:
@@ -98,6 +101,8 @@ def no_workers(monkeypatch):
 
     monkeypatch.setattr(dispatch, "Supervisor", InThisProcess)
     monkeypatch.setattr(checking, "Supervisor", InThisProcess)
+    # Two of them would share the one instance that a process holds.
+    monkeypatch.setattr(dispatch, "usable_cores", lambda: 1)
     return InThisProcess
 
 

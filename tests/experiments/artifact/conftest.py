@@ -1,4 +1,3 @@
-import os
 import shutil
 import subprocess
 import zipfile
@@ -51,9 +50,3 @@ def artifact(author, tmp_path):
     with zipfile.ZipFile(author / "first.zip") as archive:
         archive.extractall(tmp_path)
     return tmp_path / "artifact"
-
-
-@pytest.fixture(autouse=True)
-def _bytecode_setting_stays(monkeypatch):
-    monkeypatch.setattr("sys.dont_write_bytecode", True)
-    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", os.environ.get("PYTHONDONTWRITEBYTECODE", ""))

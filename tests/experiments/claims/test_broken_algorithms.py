@@ -237,15 +237,18 @@ def test_a_fault_turns_exactly_its_claims_red(fault, monkeypatch):
     assert with_verdict(findings_on(fault.instance(), fault.algorithms)) == set(fault.red.split())
 
 
+OF_IMPROVED = {"improved_bound", "improved_orientation_bound"}
+
+
 def test_every_claim_has_a_fault_that_turns_it_red():
-    covered = {claim for fault in FAULTS for claim in fault.red.split()} | {"improved_bound"}
+    covered = {claim for fault in FAULTS for claim in fault.red.split()} | OF_IMPROVED
     assert covered == {claim.name for claim in claims_of(BUILT_IN.values())}
 
 
 def test_improved_goes_red_without_its_floor():
     lazy = replace(mwfs.improved, function=lambda instance, settings: [0])
     assert not with_verdict(findings_on(star(1), [mwfs.improved]))
-    assert with_verdict(findings_on(star(1), [lazy])) == {"improved_bound"}
+    assert with_verdict(findings_on(star(1), [lazy])) == OF_IMPROVED
 
 
 def test_the_printed_rule_gives_the_known_numbers_and_takes_the_blame(monkeypatch):

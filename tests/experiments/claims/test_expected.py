@@ -88,6 +88,7 @@ RANDOMISED = """
 """
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_study_and_a_file_get_their_verdicts_over_the_seeds(tmp_path, in_process):
     # One run in four has ratio 1, and the others 100. The ratio to the mean is 3.88.
     mwfs.write_instance(clique([1] * 4, [100, 1, 1, 1]), tmp_path / "four.json")

@@ -24,6 +24,7 @@ def commands_in(note):
     return [shlex.split(line)[1:] for line in lines]
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_false_bound_from_the_sweep_to_its_repair(in_process, tmp_path, monkeypatch):
     plugin, out = tmp_path / "mine.py", tmp_path / "it's $HOME"
     plugin.write_text(HEAVIEST)

@@ -1,14 +1,29 @@
 """The benchmarks still run. No test looks at what they measure."""
 
+from contextlib import chdir, redirect_stdout
+from io import StringIO
+
 import pytest
 
 from experiments.benchmarks import TOPICS
+from experiments.benchmarks.processes import Cost
+from experiments.benchmarks.speed import artifact, sweeps
 from experiments.benchmarks.speed.releases import Outcome, slips
+from experiments.cli import main
 from tests.conftest import ROOT
 
 
 @pytest.mark.parametrize("topic", TOPICS)
-def test_a_topic_prints_its_method_and_its_measurements(tmp_path, in_process, topic):
+@pytest.mark.usefixtures("no_workers")
+def test_a_topic_prints_its_method_and_its_measurements(tmp_path, in_process, monkeypatch, topic):
+    def run_here(folder, *arguments):
+        """`releases` tries the real processes."""
+        with chdir(folder), redirect_stdout(StringIO()):
+            assert main(list(arguments)) == 0
+        return Cost(1.0, 1.0)
+
+    for module in (sweeps, artifact):
+        monkeypatch.setattr(module, "run_mwfs", run_here)
     if topic == "releases" and not (ROOT / ".git").exists():
         pytest.skip("this is no git clone")
     page = tmp_path / "page.md"

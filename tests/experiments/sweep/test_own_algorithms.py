@@ -27,6 +27,7 @@ TOP = """
 """
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_parameters_are_swept_stored_and_given_back(tmp_path, in_process, no_tables):
     sweep = ("run", "-m", *SMALL, write_plugin(tmp_path, TOP), "algorithms=[top,plain]", "seeds=1")
     assert "3 of 3 rows" not in in_process(*sweep, "+params.rank=1,2").stderr
