@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from baselines.confirmation import Confirmation, Outcome
 from experiments.execution.failures import BestSoFar, Failed
-from experiments.execution.limits import Limits, default_memory_limit
+from experiments.execution.limits import SECONDS_FOR_BOUNDS, Limits, default_memory_limit
 from experiments.execution.machine import usable_cores
 from experiments.execution.optimum import Optima
 from experiments.execution.supervisor import Stopped, Supervisor
@@ -31,8 +31,6 @@ from experiments.sweep.tasks import Task, claims_code, findings_inputs, unverifi
 T = TypeVar("T")
 
 _SECONDS_BETWEEN_REFRESHES = 2.0
-# For a call of the function that a user gave as `bound`.
-_SECONDS_FOR_A_BOUND = 30.0
 
 
 def workers_that_fit(workers: int, threads: int) -> int:
@@ -193,7 +191,7 @@ class _TaskRunner:
         try:
             self._prepare(job, instance, [*results, *filter(None, [best])])
             arguments = optima, best, subjects
-            return self._call(job, worker_steps.verify, *arguments, seconds=_SECONDS_FOR_A_BOUND)
+            return self._call(job, worker_steps.verify, *arguments, seconds=SECONDS_FOR_BOUNDS)
         except Failed as failure:
             if len(subjects) == 1:
                 return dict.fromkeys(subjects, failure)
